@@ -1,0 +1,35 @@
+// Builds dist/: the kernel, one bundle for each entry point, and the type declarations.
+// Bundling is for start-up time, as Node takes about half a millisecond to load each module.
+// With --quick it skips the declarations and leaves old files in place.
+import { execFileSync } from "node:child_process";
+import { chmodSync, existsSync, rmSync } from "node:fs";
+import { build } from "esbuild";
+
+const MODULES = ["stream", "text", "record", "csv", "json", "xlsx"];
+const ENTRY_POINTS = {
+  ...Object.fromEntries(MODULES.map((name) => [name, `src/${name}/index.ts`])),
+  index: "src/index.ts",
+  cli: "src/cli/main.ts",
+  "convert-thread": "src/job/convert/thread.ts",
+};
+
+const quick = process.argv.includes("--quick");
+const node = (...command) => execFileSync(process.execPath, command, { stdio: "inherit" });
+
+if (!quick) rmSync("dist", { recursive: true, force: true });
+if (existsSync("src/kernel/assembly/asconfig.json"))
+  node("node_modules/assemblyscript/bin/asc.js", "--config", "src/kernel/assembly/asconfig.json");
+await build({
+  entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, path]) => existsSync(path))),
+  outdir: "dist",
+  chunkNames: "chunks/[name]-[hash]",
+  bundle: true,
+  splitting: true,
+  packages: "external",
+  platform: "node",
+  format: "esm",
+  target: "node20",
+  logLevel: "warning",
+});
+if (existsSync("dist/cli.js")) chmodSync("dist/cli.js", 0o755);
+if (!quick) node("node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck");
