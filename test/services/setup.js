@@ -1,0 +1,4 @@
+// Runs before each test file, so that even a bare `vitest` cannot reach a developer's own servers.
+import { pointAt, startedServices } from "./environment.js";
+
+pointAt(startedServices(), process.env);
