@@ -1,0 +1,43 @@
+import { RowmillError } from "../errors.js";
+import type { Inflater } from "./inflater.js";
+
+/** "deflate" is the raw stream of a ZIP entry. */
+export type InflateKind = "gzip" | "zstd" | "bzip2" | "deflate";
+
+export interface InflationLimit {
+  /** The most bytes out for each byte in. */
+  maxRatio: number;
+  /** Output up to this size is never refused. */
+  graceBytes: number;
+}
+
+const INFLATERS: Record<InflateKind, () => Promise<Inflater>> = {
+  gzip: async () => (await import("./inflate-zlib.js")).inflateGzip,
+  deflate: async () => (await import("./inflate-zlib.js")).inflateRaw,
+  zstd: async () => (await import("./inflate-zstd.js")).inflateZstd,
+  bzip2: async () => (await import("./inflate-bzip2.js")).inflateBzip2,
+};
+
+/**
+ * Decompresses every member of `source`. A chunk, in or out, need be valid only until the next is pulled.
+ * Damaged or truncated data is an error, though chunks before the damage may already have been given.
+ */
+export async function* inflate(
+  kind: InflateKind,
+  source: AsyncIterable<Uint8Array>,
+  limit: InflationLimit,
+): AsyncIterable<Uint8Array> {
+  const inflater = await INFLATERS[kind]();
+  let inflatedBytes = 0;
+  for await (const { bytes, consumedBytes } of inflater(source)) {
+    inflatedBytes += bytes.length;
+    if (inflatedBytes > limit.graceBytes && inflatedBytes > limit.maxRatio * consumedBytes) {
+      throw new RowmillError(
+        "inflation_limit",
+        `The ${kind} data grows more than ${limit.maxRatio} times: ${consumedBytes} bytes gave ${inflatedBytes}. ` +
+          "If the file is genuine, raise limits.maxInflation.",
+      );
+    }
+    if (bytes.length > 0) yield bytes;
+  }
+}
