@@ -1,8 +1,8 @@
 // Builds dist/: the kernel, one bundle for each entry point, and the type declarations.
 // Bundling is for start-up time, as Node takes about half a millisecond to load each module.
-// With --quick it skips the declarations and leaves old files in place.
+// With --quick it skips the declarations and an unchanged kernel, and leaves old files in place.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { build } from "esbuild";
 
 const MODULES = ["stream", "text", "record", "csv", "json", "xlsx"];
@@ -16,9 +16,15 @@ const ENTRY_POINTS = {
 const quick = process.argv.includes("--quick");
 const node = (...command) => execFileSync(process.execPath, command, { stdio: "inherit" });
 
+function isKernelStale() {
+  const builtAt = statSync("dist/kernel.wasm", { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  return readdirSync("src/kernel", { recursive: true }).some(
+    (name) => statSync(`src/kernel/${name}`).mtimeMs > builtAt,
+  );
+}
+
 if (!quick) rmSync("dist", { recursive: true, force: true });
-if (existsSync("src/kernel/assembly/asconfig.json"))
-  node("node_modules/assemblyscript/bin/asc.js", "--config", "src/kernel/assembly/asconfig.json");
+if (!quick || isKernelStale()) await (await import("./build-kernel.js")).buildKernel();
 await build({
   entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, path]) => existsSync(path))),
   outdir: "dist",
