@@ -1,0 +1,29 @@
+// Text in a workbook is escaped twice: XML's own way, and as `_xHHHH_` for the characters that XML cannot carry.
+
+export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
+export const MAIN_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+
+const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;" };
+
+// An underscore needs escaping before `xHHHH` whatever follows, since the next character may become an escape itself.
+// eslint-disable-next-line no-control-regex
+const UNSAFE = /[&<>"\x00-\x08\x0b-\x1f\ufffe\uffff\p{Cs}]|_(?=x[0-9A-Fa-f]{4})/gu;
+
+/** Any text, made safe for an element or a quoted attribute. */
+export function escapeText(text: string): string {
+  return text.replace(
+    UNSAFE,
+    (unsafe) => ENTITIES[unsafe] ?? `_x${unsafe.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}_`,
+  );
+}
+
+/** Undoes `_xHHHH_`, in text whose XML entities are already resolved. */
+export function unescapeText(text: string): string {
+  if (!text.includes("_x")) return text;
+  return text.replace(/_x([0-9A-Fa-f]{4})_/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+}
+
+/** A `<t>` element that keeps the text's spaces. */
+export function textElement(text: string): string {
+  return `<t${/^\s|\s$|[\n\t]/.test(text) ? ' xml:space="preserve"' : ""}>${escapeText(text)}</t>`;
+}
