@@ -83,7 +83,8 @@ function* findDirectory(fileBytes: number): RangeJob<DirectoryPlace> {
 
 function findEndRecord(tail: Buffer): number {
   for (let at = tail.length - END_BYTES; at >= 0; at--) {
-    if (tail.readUInt32LE(at) === SIGNATURE.end && at + END_BYTES + tail.readUInt16LE(at + 20) <= tail.length) return at;
+    if (tail.readUInt32LE(at) === SIGNATURE.end && at + END_BYTES + tail.readUInt16LE(at + 20) <= tail.length)
+      return at;
   }
   throw new RowmillError(
     "truncated_zip",
@@ -98,7 +99,7 @@ function refuseVolume(diskNumber: number): void {
 
 function parseEntries(directory: Buffer): ZipEntry[] {
   const entries: ZipEntry[] = [];
-  for (let at = 0; at < directory.length; ) {
+  for (let at = 0; at < directory.length;) {
     if (at + ENTRY_BYTES > directory.length || directory.readUInt32LE(at) !== SIGNATURE.directoryEntry) {
       throw corruptZip("its directory cannot be read");
     }

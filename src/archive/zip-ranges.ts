@@ -64,9 +64,11 @@ export function withCachedEnds(file: RandomAccess): RandomAccess {
     sizeBytes,
     async *read(startBytes, endBytes) {
       const end = ends.find(({ from, to }) => from <= startBytes && endBytes <= to);
-      if (end === undefined) return yield* file.read(startBytes, endBytes);
-      end.bytes ??= await readRange(file, end.from, end.to);
-      yield end.bytes.subarray(startBytes - end.from, endBytes - end.from);
+      if (end === undefined) yield* file.read(startBytes, endBytes);
+      else {
+        end.bytes ??= await readRange(file, end.from, end.to);
+        yield end.bytes.subarray(startBytes - end.from, endBytes - end.from);
+      }
     },
   };
 }

@@ -72,6 +72,10 @@ export class JsonScanner {
     throw new JsonFault(code, message, this.position);
   }
 
+  repeatedKey(key: string): never {
+    this.fail("duplicate_key", `The object has the key ${quoted(key)} more than once.`);
+  }
+
   checkDepth(depth: number): void {
     if (depth > this.maxDepth) this.fail("too_deep", `The JSON nests past the limit of ${this.maxDepth} levels.`);
   }
@@ -197,6 +201,10 @@ export class JsonScanner {
   #unexpected(expected: string): JsonFault {
     const rest = this.text.slice(this.position, this.position + 21);
     const found = rest === "" ? "it ends" : `it has ${quoted(rest, 20)}`;
-    return new JsonFault("invalid_json", `This is not valid JSON: ${found} where ${expected} should be.`, this.position);
+    return new JsonFault(
+      "invalid_json",
+      `This is not valid JSON: ${found} where ${expected} should be.`,
+      this.position,
+    );
   }
 }

@@ -77,7 +77,7 @@ function readCell(scanner: JsonScanner): ObjectCell {
 function distinct(scanner: JsonScanner, keys: string[]): string[] {
   const seen = new Set<string>();
   for (const key of keys) {
-    if (seen.has(key)) scanner.fail("duplicate_key", `The object has the key ${quoted(key)} more than once.`);
+    if (seen.has(key)) scanner.repeatedKey(key);
     seen.add(key);
   }
   return keys;
@@ -87,7 +87,10 @@ function distinct(scanner: JsonScanner, keys: string[]): string[] {
 function refuseHalfCharacters(scanner: JsonScanner, cells: ObjectCell[]): void {
   for (const cell of cells) {
     if (typeof cell === "string" && /\p{Cs}/u.test(cell)) {
-      scanner.fail("invalid_encoding", `The string ${quoted(cell)} has half of a surrogate pair, which is no character.`);
+      scanner.fail(
+        "invalid_encoding",
+        `The string ${quoted(cell)} has half of a surrogate pair, which is no character.`,
+      );
     }
   }
 }

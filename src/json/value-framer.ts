@@ -1,6 +1,16 @@
 import { quoted, RowmillError } from "../errors.js";
 import { type Frame, FrameBuffer, type Framer } from "./frames.js";
-import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COMMA, isSpace, NEWLINE, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from "./json-scanner.js";
+import {
+  BACKSLASH,
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COMMA,
+  isSpace,
+  NEWLINE,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  QUOTE,
+} from "./json-scanner.js";
 
 /** The elements of one array; values one after another; or the first if the input starts with `[`, else the second. */
 export type Layout = "array" | "values" | "either";
@@ -38,7 +48,7 @@ export class ValueFramer implements Framer {
   }
 
   push(chunk: Buffer, emit: (frame: Frame) => void): void {
-    for (let at = 0; at < chunk.length; ) {
+    for (let at = 0; at < chunk.length;) {
       if (this.#value === "none" && !this.#startsValue(chunk, at)) {
         at++;
         continue;
@@ -76,7 +86,9 @@ export class ValueFramer implements Framer {
       const opens = byte === OPEN_OBJECT || byte === OPEN_ARRAY || byte === QUOTE;
       const allowed = place !== "separator" && place !== "done" && (place !== "start" || this.#layout === "either");
       if (!allowed || (!opens && STRUCTURE.has(byte))) {
-        throw this.#broken(`it has ${quoted(chunk.toString("utf8", at, at + 21), 20)} where ${EXPECTED[place]} should be`);
+        throw this.#broken(
+          `it has ${quoted(chunk.toString("utf8", at, at + 21), 20)} where ${EXPECTED[place]} should be`,
+        );
       }
       this.#place = place === "start" || place === "values" ? "values" : "separator";
       this.#value = opens ? "delimited" : "bare";

@@ -17,7 +17,9 @@ export async function refuseCompoundFile(file: RandomAccess): Promise<void> {
   if (header.length === COMPOUND_HEADER_BYTES) {
     const sectorBytes = header.readUInt16LE(30) === 12 ? 4096 : 512;
     const directory = await upTo((header.readUInt32LE(48) + 1) * sectorBytes, COMPOUND_DIRECTORY_BYTES);
-    if (["EncryptedPackage", "EncryptionInfo", "\x06DataSpaces"].some((name) => directory.includes(name, 0, "utf16le"))) {
+    if (
+      ["EncryptedPackage", "EncryptionInfo", "\x06DataSpaces"].some((name) => directory.includes(name, 0, "utf16le"))
+    ) {
       throw new RowmillError(
         "encrypted_workbook",
         "The workbook is encrypted with a password. Open it in a spreadsheet and save it without one.",

@@ -209,7 +209,10 @@ export class RowParser {
   }
 
   #pastLimit(code: string, limit: string): RowmillError {
-    return new RowmillError(code, `Sheet ${quoted(this.#context.sheet)} row ${this.#line} passes the limit of ${limit}.`);
+    return new RowmillError(
+      code,
+      `Sheet ${quoted(this.#context.sheet)} row ${this.#line} passes the limit of ${limit}.`,
+    );
   }
 
   #corrupt(what: string): RowmillError {

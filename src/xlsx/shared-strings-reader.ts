@@ -10,7 +10,7 @@ const OFFSET_BYTES = 4;
 
 /** Whether a `<t>` is part of its cell's text. One inside `<rPh>` is a guide to pronunciation. */
 export function isCellText(element: XmlElement): boolean {
-  return element.parent !== "rPh";
+  return element.parent === "is" || element.parent === "si" || !element.isInside("rPh");
 }
 
 /** The workbook's table of strings. The runs of a rich string are joined. */

@@ -62,7 +62,8 @@ function filterName(sheet: string, index: number, { from, to }: RangeReference):
 
 function relationshipsXml(targets: { kind: string; target: string }[]): string {
   const listed = targets.map(
-    ({ kind, target }, index) => `<Relationship Id="rId${index + 1}" Type="${RELATIONSHIPS}/${kind}" Target="${target}"/>`,
+    ({ kind, target }, index) =>
+      `<Relationship Id="rId${index + 1}" Type="${RELATIONSHIPS}/${kind}" Target="${target}"/>`,
   );
   return `${XML_DECLARATION}<Relationships xmlns="${PACKAGE}/relationships">${listed.join("")}</Relationships>`;
 }

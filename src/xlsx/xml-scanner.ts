@@ -9,6 +9,8 @@ export interface XmlElement {
   readonly name: string;
   /** The name of the element around it. */
   readonly parent: string | undefined;
+  /** Whether it lies at any depth in an element of this name. */
+  isInside(name: string): boolean;
   attribute(name: string): string | undefined;
   /** An attribute such as `r:id`, whatever its prefix. */
   prefixedAttribute(localName: string): string | undefined;
@@ -54,6 +56,10 @@ export class XmlScanner implements XmlElement {
 
   get parent(): string | undefined {
     return this.#openNames.at(-2);
+  }
+
+  isInside(name: string): boolean {
+    return this.#openNames.includes(name);
   }
 
   load(window: Buffer): void {
