@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { RowmillError, SpecError } from "../errors.js";
+import { codeOf, RowmillError, SpecError } from "../errors.js";
 import { BrokerConnection } from "./broker-connection.js";
 import { isConnectionFault, isPassingRefusal } from "./faults.js";
 import {
@@ -94,7 +94,9 @@ export class Cluster {
       } catch (error) {
         const reconnect = repeatable && isConnectionFault(error);
         const patienceMs = isPassingRefusal(error) ? this.requestTimeoutMs : reconnect ? RECONNECT_PATIENCE_MS : 0;
-        if (performance.now() - startedAt >= patienceMs) throw error;
+        // A connection that died unnoticed takes a whole timeout to show it, and still deserves a replacement.
+        const replaceStale = reconnect && pauseMs === FIRST_PAUSE_MS && codeOf(error) === "kafka_connection_lost";
+        if (!replaceStale && performance.now() - startedAt >= patienceMs) throw error;
       }
       await pause(pauseMs, signal ?? this.#closing.signal);
     }

@@ -113,7 +113,7 @@ type Fetch = (this: Broker, request: unknown) => Promise<{ responses: { partitio
 interface Modules {
   broker: { new (options: object): Broker; prototype: { fetch: Fetch } };
   loggers: { createLogger(options: object): unknown };
-  "network/connectionPool": new (options: object) => { pool: [Connection] };
+  "network/connectionPool": new (options: object) => { pool: [general: Connection, forFetches: Connection] };
   "network/requestQueue": { prototype: RequestQueue };
   "producer/partitioners/default/murmur2": (key: Buffer) => number;
   "protocol/decoder": new (bytes: Buffer) => Decoder;
@@ -183,6 +183,7 @@ export function createChannel(
     enforceRequestTimeout: false,
   });
   const [connection] = connectionPool.pool;
+  connectionPool.pool[1] = connection;
 
   // Otherwise a server that is not Kafka could raise an uncaught exception.
   const processData = connection.processData.bind(connection);
