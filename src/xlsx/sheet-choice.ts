@@ -29,7 +29,12 @@ export async function defaultSheet(
 ): Promise<Worksheet> {
   const worksheets = sheets.filter(isWorksheet);
   const filled: Worksheet[] = [];
-  for (const sheet of worksheets) if (worksheets.length === 1 || (await hasData(sheet))) filled.push(sheet);
+  for (const sheet of worksheets) {
+    // Each look may be a request, so none is spent where it could change neither the choice nor the names shown.
+    const settled =
+      worksheets.length === 1 || (filled.length > MAX_NAMES_SHOWN && filled.some(({ hidden }) => !hidden));
+    if (settled || (await hasData(sheet))) filled.push(sheet);
+  }
   const chosen = [...filled, ...worksheets].find(({ hidden }) => !hidden) ?? filled[0] ?? worksheets[0];
   if (chosen === undefined) throw new RowmillError("sheet_not_found", "The workbook has only charts, and no cells.");
   const others = filled.filter((sheet) => sheet !== chosen);

@@ -5,9 +5,9 @@ export const MAIN_NAMESPACE = "http://schemas.openxmlformats.org/spreadsheetml/2
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;" };
 
-// An underscore needs escaping before `xHHHH` whatever follows, since the next character may become an escape itself.
-// eslint-disable-next-line no-control-regex
-const UNSAFE = /[&<>"\x00-\x08\x0b-\x1f\ufffe\uffff\p{Cs}]|_(?=x[0-9A-Fa-f]{4})/gu;
+const NOT_IN_XML = String.raw`\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Cs}`;
+/** Text that looks like an escape has its first underscore escaped. So has text that the next escape would complete. */
+const UNSAFE = new RegExp(`[&<>"\\r${NOT_IN_XML}]|_(?=x[0-9A-Fa-f]{4}[_${NOT_IN_XML}])`, "gu");
 
 /** Any text, made safe for an element or a quoted attribute. */
 export function escapeText(text: string): string {
