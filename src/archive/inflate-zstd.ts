@@ -1,7 +1,8 @@
 // The reference zstd decoder, as the zstddec package compiles it to WebAssembly. The package's own wrapper ignores the
 // decoder's errors and shares one heap that never shrinks, so each input gets an instance, called through the C API.
+import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { setImmediate } from "node:timers/promises";
-import { ZSTDDecoder } from "zstddec/stream";
 import { RowmillError } from "../errors.js";
 import { corruptInput, CUT_SHORT, type InflatedPiece } from "./inflater.js";
 
@@ -13,7 +14,10 @@ interface Zstd {
   ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 
-declare const WebAssembly: { instantiate(module: object, imports: object): Promise<{ exports: Zstd }> };
+declare const WebAssembly: {
+  compile(binary: Uint8Array): Promise<object>;
+  instantiate(module: object, imports: object): Promise<{ exports: Zstd }>;
+};
 
 const BUFFER_BYTES = 1024 * 1024;
 /** From zstd_errors.h. */
@@ -26,16 +30,14 @@ const REASONS: Record<number, string> = {
 
 let compiled: Promise<object> | undefined;
 
+/** The package, whose version is pinned, holds the module as one base64 string; "AGFzbQ" is its magic number. */
+async function compile(): Promise<object> {
+  const script = await readFile(createRequire(import.meta.url).resolve("zstddec/stream"), "latin1");
+  return WebAssembly.compile(Buffer.from(/AGFzbQ[\w+/=]+/.exec(script)?.[0] ?? "", "base64"));
+}
+
 async function instantiate(): Promise<Zstd> {
-  compiled ??= new Promise((resolve, reject) => {
-    const loader = new ZSTDDecoder();
-    const initialise = loader._init.bind(loader);
-    loader._init = (result: { module: object }) => {
-      initialise(result);
-      resolve(result.module);
-    };
-    loader.init().then(() => reject(new Error("zstddec was initialised by another module.")), reject);
-  });
+  compiled ??= compile();
   const imports = { env: { emscripten_notify_memory_growth: () => {} } };
   return (await WebAssembly.instantiate(await compiled, imports)).exports;
 }

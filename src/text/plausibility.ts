@@ -25,6 +25,7 @@ const SYMBOL_BITS: [symbols: string, bits: number][] = [
 const JOINERS = "’´–—·…\u00a0\u00ad";
 const OPENERS = `${JOINERS}“‘„«»¿¡•°µ`;
 const CLOSERS = `${JOINERS}”“«»®™²³ºª°€،`;
+const DIGITS = "0123456789";
 const FINAL_FORMS = "ςםןךףץة";
 
 const traitsByCharacter = new Map<string, Traits>();
@@ -55,6 +56,7 @@ function symbolBits(symbol: string): number {
 function pairBits(before: Traits, after: Traits): number {
   if (before.script && after.script) return letterPairBits(before, after);
   if (before.script === "ideographic" || after.script === "ideographic") return 0;
+  if (DIGITS.includes((before.script ? after : before).lowerCase)) return before.script || after.script ? 3 : 0;
   if (before.script) return after.isAscii || CLOSERS.includes(after.lowerCase) ? 0 : 6;
   if (after.script) return before.isAscii || OPENERS.includes(before.lowerCase) ? 0 : 6;
   return 0;
@@ -73,6 +75,8 @@ function letterPairBits(before: Traits, after: Traits): number {
 
 /** The cost of three characters in a row, beyond that of their pairs. */
 function tripleBits(first: Traits, second: Traits, third: Traits): number {
+  const isLoneAccent = second.script === "latin" && !second.isAscii && !first.script && !third.script;
+  if (isLoneAccent) return "àèéáåíø".includes(second.lowerCase) ? 0 : 3;
   if (!first.script || !third.script || first.script === "ideographic") return 0;
   if (!second.script) return second.isAscii || JOINERS.includes(second.lowerCase) ? 0 : 5;
   if (first.isAscii && second.isAscii && third.isAscii) return 0;
