@@ -20,7 +20,7 @@ export const snappy: Codec = {
   },
 };
 
-function* blocksOf(bytes: Buffer): Generator<Buffer, void> {
+function* blocksOf(bytes: Buffer): Generator<Buffer, void, void> {
   if (!bytes.subarray(0, JAVA_MAGIC.length).equals(JAVA_MAGIC)) return yield bytes;
   for (let offset = JAVA_HEADER_BYTES; offset < bytes.length;) {
     const start = offset + 4;
