@@ -77,7 +77,7 @@ export class ColumnSample {
   /** Whether the column holds numbers and nothing else, and so may speak for others. */
   get isNumeric(): boolean {
     if (this.cleanType !== undefined) return this.cleanType === "int64" || this.cleanType === "decimal";
-    return this.#holdsOnly((value) => (readDigits(value, COMMA_MARKS) ?? splitNumeral(value)) !== undefined);
+    return this.#holdsOnly((value) => readingsByMark(value).some((number) => number !== undefined));
   }
 
   get isDates(): boolean {
@@ -98,14 +98,7 @@ export class ColumnSample {
       return { ...evidence, votes: new Map([[".", this.values.length]]) };
     }
     for (const value of this.values) {
-      let byDot = readDigits(value, DOT_MARKS);
-      let byComma = readDigits(value, COMMA_MARKS);
-      if (byDot === undefined && byComma === undefined) {
-        const numeral = splitNumeral(value);
-        if (numeral === undefined) continue;
-        byDot = readNumeral(numeral, DOT_MARKS);
-        byComma = readNumeral(numeral, COMMA_MARKS);
-      }
+      const [byDot, byComma] = readingsByMark(value);
       if (byDot === byComma) {
         if (byDot !== undefined) evidence.whole++;
       } else if (byDot !== undefined && byComma !== undefined) {
@@ -136,6 +129,14 @@ export class ColumnSample {
     }
     return evidence;
   }
+}
+
+/** The number that a value is if the dot is its decimal mark, and if the comma is. */
+function readingsByMark(value: string): [byDot: string | undefined, byComma: string | undefined] {
+  const byDot = readDigits(value, DOT_MARKS);
+  const byComma = readDigits(value, COMMA_MARKS);
+  const numeral = byDot === undefined && byComma === undefined ? splitNumeral(value) : undefined;
+  return numeral ? [readNumeral(numeral, DOT_MARKS), readNumeral(numeral, COMMA_MARKS)] : [byDot, byComma];
 }
 
 function countVote<Choice>(votes: Map<Choice, number>, choice: Choice): void {

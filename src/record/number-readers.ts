@@ -15,7 +15,7 @@ export interface IntegerRange {
 
 /** The decimal mark that a spelling states or implies. */
 export function decimalMarkOf({ decimal, thousands }: Spelling): DecimalMark | undefined {
-  if (thousands !== undefined && (thousands === decimal || !/^[^\d+\-eE()]?$/.test(thousands))) {
+  if (thousands !== undefined && (thousands === decimal || !/^[^\da-zA-Z:/()+-]?$/.test(thousands))) {
     throw new SpecError(
       "invalid_spelling",
       `thousands: ${quoted(thousands)} cannot group digits. Give one mark that is not the decimal mark, or "" for none.`,

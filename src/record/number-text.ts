@@ -102,7 +102,7 @@ const CURRENCY =
   "USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|INR|BRL|MXN|ZAR|HKD|SGD|KRW|TRY|RUB|UAH|ILS|AED";
 const CURRENCY_BEFORE = new RegExp(`^([-+(]?) ?(?:${CURRENCY}) ?`);
 const CURRENCY_AFTER = new RegExp(` ?(?:${CURRENCY})([-)]?)$`);
-const NUMERAL = /^([-+(]?) ?([\d.,](?:[^eE()+-]*[\d.,])?)(?:[eE]([-+]?\d{1,4}))?([-)]?)$/;
+const NUMERAL = /^([-+(]?) ?([\d.,](?:[^a-zA-Z:/()+-]*[\d.,])?)(?:[eE]([-+]?\d{1,4}))?([-)]?)$/;
 const UNUSUAL = /[^ -~€£]/;
 
 export function splitNumeral(written: string): Numeral | undefined {

@@ -75,6 +75,8 @@ export class SpellingDetector {
 
     const precedent = this.#markPrecedent();
     if (precedent?.choice === ",") {
+      // Where commas also part the columns, "1,2" may be a list: too little to turn "1.234" into 1234.
+      if (withDot !== undefined && this.#delimiter === ",") return inDoubt;
       if (example !== undefined || role === "fractional")
         return choose(",", `column ${quoted(precedent.column)} does so`);
       // Nothing rests on it yet, so there is no warning; and for want of one, a later "1.234" is refused.
