@@ -45,9 +45,11 @@ export function detectFooter(tail: TailRow[], shape: TableShape): Footer {
   const table = describe(shape, tail);
   const lines = linesOf(tail, tail.length);
 
-  // The longest run of last lines in which each is plainly a note, or can be one and is set apart from the table.
-  let start = lines.findLastIndex((line) => !markerOf(line) && !couldBeNote(line, table)) + 1;
-  while (start < lines.length && !opensFooter(lines[start], table)) start++;
+  // A footer opens with a line that is plainly no row, and nothing after it has the shape of one.
+  const isNote = (line: Line): boolean => markerOf(line) !== undefined || couldBeNote(line, table);
+  const lastRow = lines.findLastIndex((line) => !isNote(line) && !isScrap(line, table));
+  const opener = lines.findIndex((line, position) => position > lastRow && isNote(line) && isSetApart(line, table));
+  const start = opener === -1 ? lines.length : opener;
 
   const skipped = lines
     .slice(start)
@@ -78,8 +80,14 @@ function isWordedAsNote(line: Line): boolean {
   return NOTE_OPENING.test(line.firstText) || NOTE_LABEL.test(line.firstText);
 }
 
-function opensFooter(line: Line | undefined, table: Table): boolean {
-  if (!line || line.afterBlank || markerOf(line)) return true;
+/** One cell that is too little for a row. It is a note among notes, but alone it may be a row that was cut short. */
+function isScrap(line: Line, table: Table): boolean {
+  const isShort = line.fields.length < table.width && !table.padShortRows;
+  return isShort && line.filled === 1 && fitOf(line, table.columns).matches === 0;
+}
+
+function isSetApart(line: Line, table: Table): boolean {
+  if (line.afterBlank || markerOf(line)) return true;
   return line.filled === 1 && table.width > 1 && isWordedAsNote(line) && /\s/.test(line.firstText);
 }
 

@@ -30,7 +30,7 @@ export function detectLayout(rows: LayoutRow[], options: LayoutOptions): Layout 
     firstDataIndex: lastAbove && header.length > 0 ? lastAbove.index + 1 : (data[0]?.index ?? rows.length),
     skipped: [
       ...lines.slice(0, span.start).map((line) => ({ index: line.index, reason: reasonAbove(line) })),
-      ...lines.slice(span.end, span.dataStart).map(({ index }) => ({ index, reason: "a further header row" })),
+      ...lines.slice(span.end, span.dataStart).map((line) => ({ index: line.index, reason: reasonBelow(line) })),
     ],
     trailingDelimiter: fit.trailingDelimiter,
     padShortRows: fit.padShortRows,
@@ -42,6 +42,10 @@ function reasonAbove(line: Line): string {
   if (line.isFence) return "a code fence";
   if (line.hasCommentMark) return "a comment above the table";
   return line.filled > 1 ? "metadata above the table" : "a title above the table";
+}
+
+function reasonBelow(line: Line): string {
+  return line.isRule ? "a rule under the header" : "a further header row";
 }
 
 /** A warning for each guess that a person should check. What the job settles is no guess. */
@@ -63,11 +67,15 @@ function* doubts(span: HeaderSpan, header: Line[], data: Line[], options: Layout
     return;
   }
 
-  if (span.verdict === "doubtful") {
-    yield about(top, "uncertain_header", "was taken for the header. If it is data, set read.header: false.");
+  if (span.verdict === "doubtful" && !(options.skipGiven && top.couldBeNames)) {
+    yield about(
+      top,
+      "uncertain_header",
+      "was taken for the header. If it is data, set read.header: false; if it is a title, set read.skipLines.",
+    );
   }
-  if (options.headerRows === undefined && span.dataStart - span.start > 1) {
-    const text = `starts a header of ${span.dataStart - span.start} rows. If that is wrong, set read.headerRows.`;
+  if (options.headerRows === undefined && header.length > 1) {
+    const text = `starts a header of ${header.length} rows. If that is wrong, set read.headerRows.`;
     yield about(top, "header_rows", text);
   } else if (options.headerRows === undefined && first && lacksValues(first, data.slice(1, PROFILE_ROWS))) {
     const text =
@@ -88,5 +96,6 @@ function lacksValues(line: Line, below: Line[]): boolean {
   if (line.kinds.some(isValue)) return false;
   const columns = columnKinds(below);
   const isUnderValuesOnly = line.kinds.every((kind, column) => kind === "blank" || isValue(columns[column]));
-  return line.filled > 0 && (fitOf(line, columns).clashes > 1 || (isUnderValuesOnly && columns.includes("text")));
+  const clashesEverywhere = fitOf(line, columns).clashes >= Math.min(2, columns.filter(isValue).length || 1);
+  return line.filled > 0 && (clashesEverywhere || (isUnderValuesOnly && columns.includes("text")));
 }

@@ -40,7 +40,7 @@ export function findHeader(lines: Line[], options: LayoutOptions): HeaderSpan {
   if (verdict === "data" && end === anchor + 1) return withoutHeader();
   // The row with the declared names gives the names alone, or they would no longer match.
   if (declared !== undefined && options.headerRows === undefined) {
-    return { start, end: anchor + 1, dataStart: end, verdict };
+    return { start, end: anchor + 1, dataStart: pastRule(lines, end), verdict };
   }
   while (end - start < MAX_HEADER_ROWS && start > first && groupsAt(lines, start - 1)) start--;
 
@@ -49,7 +49,11 @@ export function findHeader(lines: Line[], options: LayoutOptions): HeaderSpan {
     while (end - start < options.headerRows && start > first && dataFollows && !lines[start]?.afterBlank) start--;
     end = Math.min(start + options.headerRows, lines.length);
   }
-  return { start, end, dataStart: end, verdict: end - start > 1 ? "header" : verdict };
+  return { start, end, dataStart: pastRule(lines, end), verdict: end - start > 1 ? "header" : verdict };
+}
+
+function pastRule(lines: Line[], position: number): number {
+  return lines[position]?.isRule ? position + 1 : position;
 }
 
 function after(lines: Line[], position: number): Line[] {
@@ -127,8 +131,7 @@ function findByContrast(lines: Line[], first: number): number | undefined {
     const standsOut = line.filled > widest || (line.filled === widest && widest <= 2 && line.afterBlank);
     const outweighs =
       severalCells <= Math.max(line.filled > widest ? MAX_METADATA_LINES : 0, lines.length - position - 1);
-    // After a header, a row no wider starts another table or repeats the header.
-    const isRival = found !== undefined && line.filled === widest;
+    const isRival = standsOut && line.filled === widest && found !== undefined && isSecondTable(lines, found, position);
     const isSetApart = line.afterBlank || widest <= Math.max(2, line.filled / 2) || groupsAt(lines, position - 1);
     if (standsOut && isSetApart && outweighs && !isRival && headsRows(line, after(lines, position))) found = position;
 
@@ -139,6 +142,13 @@ function findByContrast(lines: Line[], first: number): number | undefined {
   return found;
 }
 
+/** Below a header and its rows, a header as wide starts another table, unless the rows above are a list of labels. */
+function isSecondTable(lines: Line[], found: number, position: number): boolean {
+  const [upper, lower] = [lines[found], lines[position]];
+  if (upper && lower?.equals(upper)) return true;
+  return position - found > 2 && !isValue(columnKinds(after(lines, position))[0]);
+}
+
 /** Metadata comes as labels with values. A row that leads with a value, or holds more values than labels, is data. */
 function isRecord(line: Line): boolean {
   const values = line.kinds.filter(isValue).length;
@@ -147,7 +157,7 @@ function isRecord(line: Line): boolean {
 
 function headsRows(line: Line, below: Line[]): boolean {
   const next = below.slice(0, 8);
-  const usual = commonest(next.map((other) => other.filled));
+  const usual = next.map((other) => other.filled).sort((a, b) => a - b)[(next.length - 1) >> 1] ?? 0;
   const longest = Math.max(0, ...next.map((other) => other.fields.length));
   const spansRows = line.filled >= usual * 0.7 && line.extent <= longest * 2;
   return spansRows && !line.damaged && judgeHeader(line, below) === "header";

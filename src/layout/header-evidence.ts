@@ -12,7 +12,7 @@ export type Verdict = "header" | "presumed" | "doubtful" | "data";
 
 /** Weighs whether a row names the columns of the rows below it. Each cell has one vote. */
 export function judgeHeader(line: Line, following: Line[]): Verdict {
-  const below = following.slice(0, PROFILE_ROWS).filter((other) => !other.equals(line));
+  const below = following.slice(0, PROFILE_ROWS).filter((other) => !other.equals(line) && !other.isRule);
   const columns = columnKinds(below);
   const series = seriesIn(line, below, columns);
   let forNames = 0;
@@ -29,9 +29,18 @@ export function judgeHeader(line: Line, following: Line[]): Verdict {
 
   if (forNames > 0) return forData === 0 ? "header" : forNames >= forData + recurring ? "doubtful" : "data";
   if (forData + recurring > 0 || (below.length > 0 && line.kinds.every(isValue))) return "data";
-  if (!columns.some(isValue) || line.cell(0) === "") return "presumed";
+  if (line.cell(0) === "") return "presumed";
+  if (!columns.some(isValue)) return mayBeTitle(line, below) ? "doubtful" : "presumed";
   // It is silent just where the columns could have told a name from a value.
   return line.filled === 1 && columns.length > 2 ? "data" : "doubtful";
+}
+
+function mayBeTitle(line: Line, [next]: Line[]): boolean {
+  return (
+    line.filled === 1 &&
+    !!next &&
+    (next.filled > 1 ? line.fields.length > 1 : next.afterBlank && /\s/.test(line.cell(0)))
+  );
 }
 
 function isAligned(line: Line, below: Line[]): boolean {
@@ -79,8 +88,8 @@ const UNIT =
 
 /** Whether the row below a header is more of the header. Text above values is not enough: `Ann,absent` is data. */
 export function continuesHeader(upper: Line, line: Line, below: Line[]): boolean {
-  if (line.afterBlank || line.damaged || !line.couldBeNames) return false;
-  const columns = columnKinds(below);
+  if (line.afterBlank || line.damaged || line.isRule || !line.couldBeNames) return false;
+  const columns = columnKinds(below.filter((other) => !other.equals(line)));
   const { matches, clashes } = fitOf(line, columns);
   if (line.equals(upper)) return clashes > 0 && line.filled > 1;
   if (clashes === 0 || matches > 0) return false;

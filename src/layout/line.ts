@@ -60,6 +60,12 @@ export class Line {
     return this.filled === 1 && /^(?:`{3,}|~{3,})\s?[\w-]*$/.test(this.cell(0));
   }
 
+  /** Dashes that underline a header, as database shells and Markdown draw them. */
+  get isRule(): boolean {
+    const isDashes = (field: string): boolean => /^(?::?-+:?|=+)?$/.test(field.trim());
+    return this.fields.every(isDashes) && this.fields.some((field) => field.trim().length > 2);
+  }
+
   get hasCommentMark(): boolean {
     return /^(?:#|\/\/|-- )/.test(this.cell(0));
   }

@@ -19,6 +19,12 @@ const CANDIDATES: Candidate[] = [
   ...[":", " ", "#", "§", "，", "\0"].map(suspect),
 ];
 
+/** Past this, a line of words is prose, and costly to read as fields that may each open a quote. */
+const MAX_SPACED_LINE_LENGTH = 4096;
+
+/** White space that takes the place of a quoted field. */
+const GAP = "\f";
+
 const BY_EXTENSION: Record<string, string> = { tsv: "\t", tab: "\t", psv: "|" };
 
 /** The delimiter that a file's name promises. `.csv` promises none. */
@@ -29,7 +35,8 @@ export function delimiterOfName(fileName = ""): string | undefined {
 
 /** The delimiters that occur in a text, the most believable first. */
 export function delimiterCandidates(text: string): Candidate[] {
-  const found = CANDIDATES.filter(({ delimiter }) => text.includes(delimiter));
+  const hasLongLine = text.split(/[\r\n]/).some((line) => line.length > MAX_SPACED_LINE_LENGTH);
+  const found = CANDIDATES.filter(({ delimiter }) => text.includes(delimiter) && !(delimiter === " " && hasLongLine));
   const long = commonestRun(text);
   if (long) found.push(long.includes("|") ? trusted(long, 0.99) : { ...suspect(long), ceiling: 0.95 });
   return found.sort((a, b) => b.ceiling - a.ceiling);
@@ -67,13 +74,15 @@ function trimsIn(text: string, delimiter: string, quote: string | null): Dialect
   if (delimiter === " " || !text.includes(`${delimiter} `)) return [undefined];
   // Quotes are paired within a line, so that a stray one spoils no more than that.
   const mark = escapePattern(quote ?? "\n");
-  const bare = text.replace(new RegExp(quote ? `^#.*|${mark}.*?${mark}` : "^#.*", "gm"), "\n");
+  const bare = text.replace(new RegExp(quote ? `^#.*|${mark}.*?${mark}` : "^#.*", "gm"), GAP);
   const edge = escapePattern(delimiter);
   const count = (pattern: string): number => bare.match(new RegExp(pattern, "g"))?.length ?? 0;
   const spaced = count(`${edge} `);
   const tight = count(`${edge}(?!${edge})\\S`);
   if (spaced > tight * 9) return [count(` ${edge} `) >= spaced * 0.9 ? "both" : "start"];
-  return quote && text.includes(`${delimiter} ${quote}`) ? [undefined, "start"] : [undefined];
+  return quote && [GAP, quote].some((opening) => bare.includes(`${delimiter} ${opening}`))
+    ? [undefined, "start"]
+    : [undefined];
 }
 
 function escapePattern(text: string): string {

@@ -23,6 +23,8 @@ export interface DetectedDialect {
 
 /** A reading that scores at least this share of the best one's is worth a warning. */
 const CLOSE = 0.9;
+/** From this score up, a reading is a good table. */
+const GOOD = 0.87;
 /** What is left of a delimiter's score when the file's name promises another. */
 const AGAINST_NAME = 0.85;
 /** Delimiters for a file of one column, which needs one that splits none of its lines. */
@@ -101,8 +103,7 @@ function rankReadings(
   const hasChance = (ceiling: number): boolean => readings.every(({ score }) => ceiling >= score * CLOSE);
 
   for (const candidate of candidates) {
-    // A suspect delimiter is never a close call against a clean table.
-    if (!hasChance(candidate.prior < candidate.ceiling ? candidate.ceiling * CLOSE : candidate.ceiling)) continue;
+    if (!hasChance(candidate.ceiling) || readings.some((reading) => rulesOut(reading, candidate))) continue;
     const weight = promised === undefined || promised === candidate.delimiter ? 1 : AGAINST_NAME;
     for (const dialect of dialectsFor(candidate.delimiter, text, given)) {
       const reading = readAsTable(excerpt, dialect, candidate);
@@ -119,6 +120,12 @@ function rankReadings(
     }
   }
   return readings.sort((a, b) => b.score - a.score) as [Reading, ...Reading[]];
+}
+
+/** A good table rules out, unread, a suspect delimiter and one that most of its rows lack. */
+function rulesOut({ score, rows }: Reading, { delimiter, prior, ceiling }: Candidate): boolean {
+  if (score < GOOD) return false;
+  return prior < ceiling || rows.filter((row) => row.raw.includes(delimiter)).length * 2 < rows.length;
 }
 
 /** Three even columns of whole values are never one column. Two may be: `1,5`. */

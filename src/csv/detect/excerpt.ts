@@ -3,7 +3,7 @@ import { parseSample, type SampleRow } from "../sample.js";
 
 const EXCERPT_BYTES = 24 * 1024;
 /** An excerpt grows until it holds a few lines, but no further than this. */
-const MAX_EXCERPT_BYTES = 256 * 1024;
+const MAX_EXCERPT_BYTES = 96 * 1024;
 const MIN_LINES = 4;
 
 /** Control characters that stand in for tokens which the scanner cannot take, being longer than a byte. */

@@ -22,6 +22,8 @@ const JUDGED_ROWS = 24;
 export const ONE_COLUMN_PRIOR = 0.9;
 /** Apostrophes must wrap fields in about one row of eight, or mend the table's shape, to be the quote. */
 const APOSTROPHE_PRIOR = 0.96;
+/** A first line that splits is worth this much however short the rows below: enough to beat one column named `a,b`. */
+const SPLIT_HEADER_EVENNESS = 0.62;
 
 /** Reads an excerpt as a table of two columns or more. */
 export function readAsTable(excerpt: Excerpt, dialect: Dialect, candidate: Candidate): Reading {
@@ -79,14 +81,15 @@ function spread(rows: ExcerptRow[]): ExcerptRow[] {
 
 /** How far the delimiter is believed. A suspect one is vouched for by quoted fields, or by values that it sets free. */
 function belief({ prior, ceiling, delimiter }: Candidate, rows: ExcerptRow[], width: number): number {
-  // A mark that only ever ends a line separates nothing.
-  if (width === 2 && rows.every((row) => !row.fields[1]?.trim())) return prior * 0.7;
+  // A mark that only ever starts or ends a line separates nothing.
+  if (width === 2 && [0, 1].some((column) => rows.every((row) => !row.fields[column]?.trim()))) return prior * 0.7;
   if (prior === ceiling || rows.length < 2) return prior;
   const vouches = (row: ExcerptRow): boolean => {
     if (widthOf(row) < 2) return false;
     if (row.quotedFields > 0) return row.state === "regular";
     if (widthOf(row) !== width || isValue(kindOf(row.raw)) || (delimiter === " " && row.fields.includes("")))
       return false;
+    if (delimiter === ":" && /\b\d\d?:\d\d:\d\d\b|:\/\//.test(row.raw)) return false;
     const values = row.fields.slice(0, 30).filter((field) => isValue(kindOf(field))).length;
     return values >= (width === 2 && delimiter === " " ? 2 : 1);
   };
@@ -98,7 +101,8 @@ function evenness(rows: ExcerptRow[], top: number, width: number): number {
   const end = rows.findLastIndex((row) => widthOf(row) > 1) + 1;
   let credit = 0;
   for (const row of rows.slice(top, end)) credit += widthOf(row) === width ? 1 : widthOf(row) > 1 ? 0.6 : 0;
-  return credit / (Math.min(1, top * 0.3) + (end - top) + (rows.length - end) * 0.5);
+  const share = credit / (Math.min(1, top * 0.3) + (end - top) + (rows.length - end) * 0.5);
+  return top === 0 ? Math.max(share, SPLIT_HEADER_EVENNESS) : share;
 }
 
 /** A narrower line just above the table is a title, or else a header that this delimiter fails to split. */

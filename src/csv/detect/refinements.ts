@@ -54,6 +54,6 @@ export function hasComments(excerpt: Excerpt, { dialect, width }: Reading): bool
   const isPlainComment = (row: ExcerptRow): boolean =>
     row.fields.length !== width && (row.fields.length <= 1 || /^#+\s/.test(row.raw));
   const marked = rows.filter(isMarked);
-  const among = rows.slice(rows.findIndex(isData) + 1, rows.findLastIndex(isData));
+  const among = rows.slice(rows.findIndex(isData) + 1, rows.findLastIndex(isData) + 1);
   return marked.length > 1 && marked.every(isPlainComment) && among.some(isMarked);
 }

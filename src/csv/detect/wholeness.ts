@@ -26,12 +26,13 @@ export function fieldWholeness(field: string): number {
   return LEFTOVERS.reduce((credit, [pattern, each]) => credit * each ** (text.match(pattern)?.length ?? 0), 1);
 }
 
-/** Midway between a row's average field and its worst. A quoted field may hold anything. */
+/** Midway between a row's average field and its worst, unless that has no credit at all. A quoted field may hold anything. */
 export function rowWholeness(row: ExcerptRow, dialect: Dialect): number {
   const fields = row.fields.slice(0, MAX_FIELDS);
   if (fields.length === 0) return 0;
   const credits = fields.map((field) => (wasQuoted(field, row, dialect) ? 1 : fieldWholeness(field)));
-  return (mean(credits) + Math.min(...credits)) / 2;
+  const worst = Math.min(...credits);
+  return worst === 0 ? 0 : (mean(credits) + worst) / 2;
 }
 
 /** Whether a field is still in quotes, or in half of them. */
