@@ -11,8 +11,6 @@ const MARKS = [
   ["utf-16be", "\xfe\xff"],
 ] as const;
 
-export const LONGEST_MARK_BYTES = 4;
-
 export interface Mark {
   encoding: string;
   markBytes: number;
@@ -22,6 +20,14 @@ export interface Mark {
 export function findMark(head: Uint8Array, family = ""): Mark | undefined {
   const found = MARKS.find(([encoding, mark]) => encoding.startsWith(family) && hasSignature(head, mark));
   return found && { encoding: found[0], markBytes: found[1].length };
+}
+
+/** Whether more bytes could change what `findMark` says. */
+export function mayBeginMark(head: Uint8Array, family: string): boolean {
+  return MARKS.some(
+    ([encoding, mark]) =>
+      encoding.startsWith(family) && head.length < mark.length && hasSignature(head, mark.slice(0, head.length)),
+  );
 }
 
 const WEIGHED_BYTES = 16 * 1024;
