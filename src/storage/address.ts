@@ -12,6 +12,9 @@ export function kindOf(address: string): StorageKind {
 
 /** An address for a message. A URL loses its credentials and query, either of which may be a secret. */
 export function shown(address: string): string {
-  const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(address) && !/^s3:/i.test(address);
-  return quoted(isUrl ? address.replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//") : address, 300);
+  const [, scheme, rest = ""] = /^([a-z][a-z\d+.-]+:\/\/)(.*)/is.exec(address) ?? [];
+  if (scheme === undefined || scheme.toLowerCase() === "s3://") return quoted(address, 300);
+  // In a URL that cannot be parsed, there is no telling which part is the password.
+  const safe = URL.canParse(address) ? rest.replace(/[?#].*/s, "").replace(/^[^/]*@/, "") : "…";
+  return quoted(scheme + safe, 300);
 }

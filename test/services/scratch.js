@@ -39,7 +39,7 @@ export async function createBucket() {
 
 /** Stores text or bytes at `s3://bucket/key`, and gives that address. */
 export async function putObject(address, body) {
-  await (await s3Client()).putObject({ ...locate(address), Body: body });
+  await (await s3Client()).putObject({ ...locate(address), Body: Buffer.from(body) });
   return address;
 }
 

@@ -2,3 +2,4 @@
 import { pointAt, startedServices } from "./environment.js";
 
 pointAt(startedServices(), process.env);
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";

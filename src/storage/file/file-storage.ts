@@ -33,12 +33,16 @@ export class FileStorage implements Storage {
     const path = resolve(address);
     const stats = await explained(path, "read", () => statIfAny(path));
     if (stats?.isDirectory()) throw lastingFault("EISDIR", path, "read");
-    return stats && (stats.isFile() ? objectOf(path, stats) : { address: path, version: this.#streamVersion });
+    if (!stats) return undefined;
+    return stats.isFile() ? objectOf(path, stats) : { address: path, version: `${this.#streamVersion}-${stats.ino}` };
   }
 
   async *read(object: StoredObject, range: ByteRange, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
     const { address } = object;
-    if (object.sizeBytes !== undefined) return yield* readFile(object, range, signal);
+    if (object.sizeBytes !== undefined) {
+      yield* readFile(object, range, signal);
+      return;
+    }
     if (this.#streamsRead.has(address)) {
       const message = `${shown(address)} is a stream and cannot be read a second time. Save it to a file, and give that.`;
       throw new RowmillError("source_not_repeatable", message);

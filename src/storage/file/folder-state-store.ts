@@ -25,6 +25,8 @@ const VERSION = /^[\da-f]{24}$/;
 const SCRATCH = /^\.scratch-(\d+)-[\da-f]{24}$/;
 const ABANDONED_AFTER_MS = 600_000;
 const MAX_ROUNDS = 200;
+/** How renaming a folder fails when one that is not empty has the new name. */
+const NAME_TAKEN = process.platform === "win32" ? ["EPERM"] : ["ENOTEMPTY", "EEXIST"];
 
 export class FolderStateStore implements StateStore {
   readonly #root: string;
@@ -102,7 +104,7 @@ export class FolderStateStore implements StateStore {
         await rename(scratch, folder);
       } catch (error) {
         await rm(scratch, { recursive: true, force: true }).catch(() => {});
-        const isTaken = ["ENOTEMPTY", "EEXIST", "EPERM"].includes(codeOf(error) ?? "");
+        const isTaken = NAME_TAKEN.includes(codeOf(error) ?? "");
         if (isTaken && (error as NodeJS.ErrnoException).syscall === "rename") return undefined;
         if (codeOf(error) === "ENOENT" && round < MAX_ROUNDS) continue;
         throw error;
