@@ -1,7 +1,7 @@
 import { checkCount } from "./check-count.js";
 import { Cursor, giveBack } from "./cursor.js";
 import { type Flush, FLUSH } from "./flush.js";
-import { type Awaitable, isPromise, type Pipe, type Sink } from "./types.js";
+import { isPromise, type Pipe, type Sink } from "./types.js";
 
 /** Equality as a Map has it: `===`, but NaN equals itself. */
 const isSame = (a: unknown, b: unknown): boolean => a === b || Object.is(a, b);

@@ -17,7 +17,7 @@ function ranked(priorBits: number, letters: string, firstBits: number, stepBits:
   return { priorBits, costOf: (letter) => costs.get(letter) ?? FOREIGN_LETTER_BITS };
 }
 
-const accents = (priorBits: number, letters: string): Language => ranked(priorBits, letters, 5.5, 0.3);
+const accents = (priorBits: number, letters: string): Language => ranked(priorBits, letters, 5.5, 0.25);
 const alphabet = (priorBits: number, letters: string): Language => ranked(priorBits, letters, 3, 0.16);
 
 export const WESTERN = [
@@ -26,16 +26,18 @@ export const WESTERN = [
   accents(0, "óíáéñúü"), // Spanish
   accents(0.5, "ãçéáíóêõúâôà"), // Portuguese
   accents(0.5, "àèùòéì"), // Italian
-  accents(1, "äöåé"), // Swedish and Finnish
+  accents(1, "äåöé"), // Swedish
+  accents(1.5, "äöåéšž"), // Finnish
   accents(1, "øåæé"), // Danish and Norwegian
   accents(2, "ëéïèö"), // Dutch
+  accents(4, "äõüöšžé"), // Estonian
   accents(6, "ðáíóþæöúéý"), // Icelandic
   ranked(1, "éüöáäíóñèçãøåúßàôëêâæïîòõìûùœšžÿ", 6.5, 0.15), // Names from everywhere
 ];
 export const CENTRAL = [
   accents(0, "łęążóśćńź"), // Polish
   accents(0, "íáěéřýčžšůúňťď"), // Czech
-  accents(1, "áíýčéžšúľťôňäóďĺŕ"), // Slovak
+  accents(1, "áíýčéžšúľťôňäóď"), // Slovak
   accents(0.5, "éáöőóíüúű"), // Hungarian
   accents(0.5, "čšćžđ"), // Croatian and Slovene
   accents(0.5, "ăţşîâ"), // Romanian
@@ -44,7 +46,6 @@ export const TURKISH = [accents(0, "ıüşçğöİâî")];
 export const BALTIC = [
   accents(0, "šėųįžąūčę"), // Lithuanian
   accents(0, "āēīšūņļžķģč"), // Latvian
-  accents(0, "äõüöšž"), // Estonian
 ];
 export const CYRILLIC = [
   alphabet(0, "оаеинтрсвлкмдпуяыгзбьчйхжшюцщэфёъ"), // Russian and Bulgarian

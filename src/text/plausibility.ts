@@ -26,6 +26,9 @@ const JOINERS = "’´–—·…\u00a0\u00ad";
 const OPENERS = `${JOINERS}“‘„«»¿¡•°µ`;
 const CLOSERS = `${JOINERS}”“«»®™²³ºª°€،`;
 const DIGITS = "0123456789";
+/** Western letters in places where no Western language puts them, but where Central and Baltic pages have others. */
+const MISPLACED = /ñ(?![aeiouáéíóú])|[èÈ][aeiouáí]|È\p{Ll}|[âîû](?!\p{L})|ø[íá]/gu;
+const ONE_LETTER_WORDS = "àèéáåíøвикосуяηο";
 const FINAL_FORMS = "ςםןךףץة";
 
 const traitsByCharacter = new Map<string, Traits>();
@@ -75,8 +78,8 @@ function letterPairBits(before: Traits, after: Traits): number {
 
 /** The cost of three characters in a row, beyond that of their pairs. */
 function tripleBits(first: Traits, second: Traits, third: Traits): number {
-  const isLoneAccent = second.script === "latin" && !second.isAscii && !first.script && !third.script;
-  if (isLoneAccent) return "àèéáåíø".includes(second.lowerCase) ? 0 : 3;
+  const isLoneLetter = second.script && second.script !== "ideographic" && !first.script && !third.script;
+  if (isLoneLetter) return second.isAscii || ONE_LETTER_WORDS.includes(second.lowerCase) ? 0 : 3;
   if (!first.script || !third.script || first.script === "ideographic") return 0;
   if (!second.script) return second.isAscii || JOINERS.includes(second.lowerCase) ? 0 : 5;
   if (first.isAscii && second.isAscii && third.isAscii) return 0;
@@ -98,10 +101,10 @@ export function costOfText(text: string, languages: Language[]): Cost {
   const letterCounts = new Map<string, number>();
   let asciiCount = 0;
   let otherCount = 0;
-  let shapeBits = 0;
+  let shapeBits = 4 * (text.match(MISPLACED)?.length ?? 0);
   let first = traitsOf(" ");
   let second = first;
-  for (const character of text) {
+  for (const character of `${text} `) {
     const third = traitsOf(character);
     if (third.isAscii) asciiCount++;
     else {

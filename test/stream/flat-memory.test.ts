@@ -5,7 +5,8 @@ import { expect, it } from "vitest";
 import * as s from "../../src/stream/index.js";
 import * as t from "../../src/text/index.js";
 
-const COUNT = process.env.ROWMILL_SOAK === "1" ? 10_000_000 : 20_000;
+// The suite clears ROWMILL_ variables before each file, except those under ROWMILL_TEST_.
+const COUNT = (process.env.ROWMILL_TEST_SOAK ?? process.env.ROWMILL_SOAK) === "1" ? 10_000_000 : 20_000;
 const TIMEOUT_MS = 600_000;
 /** At ten million items, a leak of one byte each would show. */
 const MOST_GROWTH_BYTES = 4_000_000;
