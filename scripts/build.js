@@ -11,6 +11,7 @@ const ENTRY_POINTS = {
   index: "src/index.ts",
   cli: "src/cli/main.ts",
   "convert-thread": "src/job/convert/thread.ts",
+  "csv-thread": "src/csv/thread.ts",
 };
 
 const quick = process.argv.includes("--quick");

@@ -24,12 +24,16 @@ export interface KernelExports {
   setShape(minFields: number, maxFields: number, maxRowBytes: number, bareIsBlank: boolean): void;
   beginScan(start: Address, line: number, number: number): void;
   setScanOutput(rows: Address, ends: Address, scratch: Address): void;
-  scan(enough: Address, end: Address, isLast: boolean, maxRows: number): ScanStop;
-  survey(enough: Address, end: Address, isLast: boolean): ScanStop;
+  scan(enough: Address, end: Address, isLast: boolean, enoughLines: number): ScanStop;
+  survey(enough: Address, end: Address, isLast: boolean, enoughLines: number): ScanStop;
   at: Counter;
   line: Counter;
   nextNumber: Counter;
   rowCount: Counter;
+
+  decodeFields(rows: Address, count: number, spans: Address, narrow: Address, wide: Address, asBytes: boolean): Address;
+  narrowBytes: Counter;
+  wideBytes: Counter;
 
   setTable(rows: Address, cells: Address, columnCount: number): void;
   dropMisshapen(rowCount: number, minFields: number, width: number, extrasMayBeEmpty: boolean): number;

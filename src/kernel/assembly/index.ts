@@ -1,4 +1,5 @@
 export { crc32c } from "./crc32c";
+export { decodeFields, narrowBytes, wideBytes } from "./decode-fields";
 export { setDialect, setShape } from "./dialect";
 export { dropMisshapen, fillColumn, fillNumbers } from "./fill";
 export { guardedCells, renderCsv, setCsvOutput } from "./render-csv";
