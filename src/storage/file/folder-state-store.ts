@@ -25,6 +25,8 @@ const VERSION = /^[\da-f]{24}$/;
 const SCRATCH = /^\.scratch-(\d+)-[\da-f]{24}$/;
 const ABANDONED_AFTER_MS = 600_000;
 const MAX_ROUNDS = 200;
+/** A recursive mkdir gives ENOTDIR too, for a folder that is removed just after it was found to exist. */
+const PARENT_GONE = ["ENOENT", "ENOTDIR"];
 /** How renaming a folder fails when one that is not empty has the new name. */
 const NAME_TAKEN = process.platform === "win32" ? ["EPERM"] : ["ENOTEMPTY", "EEXIST"];
 
@@ -106,7 +108,7 @@ export class FolderStateStore implements StateStore {
         await rm(scratch, { recursive: true, force: true }).catch(() => {});
         const isTaken = NAME_TAKEN.includes(codeOf(error) ?? "");
         if (isTaken && (error as NodeJS.ErrnoException).syscall === "rename") return undefined;
-        if (codeOf(error) === "ENOENT" && round < MAX_ROUNDS) continue;
+        if (PARENT_GONE.includes(codeOf(error) ?? "") && round < MAX_ROUNDS) continue;
         throw error;
       }
       if (this.#sync) await unlessMissing(syncFolder(dirname(folder)));
