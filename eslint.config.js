@@ -52,7 +52,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   {
     files: ["src/**/*.ts"],
-    ignores: ["src/kernel/assembly/"],
+    ignores: ["src/kernel/assembly/**"],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {

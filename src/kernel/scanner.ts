@@ -22,6 +22,7 @@ export interface ScanRules {
 
 /** Batches of this size keep the input, the index, the cells and the output in the processor's cache together. */
 const BATCH_BYTES = 32_768;
+const MAX_LINES = 2 ** 31 - 1;
 
 /**
  * Finds the rows in the bytes that it is given. It does no I/O, and is the one reader of ordinary CSV.
@@ -118,15 +119,15 @@ export class Scanner {
     // At worst every byte ends a row of its own, or ends a field that is rewritten as two quotes and a separator.
     const ends = this.#ends.reserve((reachBytes + Math.min(reachBytes, BATCH_BYTES) * 2) * 4);
     exports.setScanOutput(this.batch.address, ends, this.#scratch.reserve(reachBytes * (3 + fieldUses)));
-    this.#run((at, end) => exports.scan(at + BATCH_BYTES, end, isLast, maxRows));
+    this.#run((at, end) => exports.scan(at + BATCH_BYTES, end, isLast, Math.min(this.lines + maxRows, MAX_LINES)));
     this.batch.rowCount = exports.rowCount.value;
     return this.batch.rowCount > 0;
   }
 
-  /** Passes over whole rows, only counting them, until at least `enoughBytes` have been passed since `discard`. */
-  survey(isLast: boolean, enoughBytes: number): void {
+  /** Passes over whole rows, only counting them, until enough bytes or lines have been passed since `discard`. */
+  survey(isLast: boolean, enoughBytes: number, enoughLines = MAX_LINES): void {
     const enough = this.address + Math.min(enoughBytes, this.#end - this.#start + 1);
-    this.#run((_, end) => this.#kernel.exports.survey(enough, end, isLast));
+    this.#run((_, end) => this.#kernel.exports.survey(enough, end, isLast, enoughLines));
   }
 
   #run(pass: (at: number, end: number) => ScanStop): void {

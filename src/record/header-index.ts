@@ -21,17 +21,23 @@ export class HeaderIndex {
 
   /** The name, with the header that it is nearest to, if one that is not taken is near. */
   describeMissing(name: string, taken: ReadonlySet<number | undefined>): string {
+    const nearest = this.nearest(name, taken);
+    return nearest === undefined ? quoted(name) : `${quoted(name)} (did you mean ${quoted(nearest)}?)`;
+  }
+
+  /** The name that this one is most likely a misspelling of. */
+  nearest(name: string, taken?: ReadonlySet<number | undefined>): string | undefined {
     const sought = looseKey(name).slice(0, LONGEST_COMPARED_NAME);
     let nearest: string | undefined;
-    let least = Math.max(1, Math.floor(sought.length / 3)) + 1;
+    let least = Math.max(1, Math.round(sought.length / 3)) + 1;
     for (const [index, candidate] of this.#names.entries()) {
-      if (taken.has(index)) continue;
+      if (taken?.has(index)) continue;
       const key = looseKey(candidate).slice(0, LONGEST_COMPARED_NAME);
       const overlaps = Math.min(key.length, sought.length) >= 3 && (key.includes(sought) || sought.includes(key));
       const distance = overlaps ? 1.5 : editDistance(sought, key);
       if (distance < least && distance < sought.length) [nearest, least] = [candidate, distance];
     }
-    return nearest === undefined ? quoted(name) : `${quoted(name)} (did you mean ${quoted(nearest)}?)`;
+    return nearest;
   }
 
   describeRepeated(name: string): string {

@@ -27,11 +27,15 @@ enum Quoted {
   Unclosed,
 }
 
+/** Each is found by reading to the line's end, so a row with any number of them could take quadratic time. */
+const MAX_FALSE_OPENINGS: u32 = 16;
+
 let writing = false;
 let cursor: usize = 0;
 let limit: usize = 0;
 let out: usize = 0;
 let innerBreaks: u32 = 0;
+let falseOpenings: u32 = 0;
 let sawStrayQuote = false;
 
 /** Adds the row at `at` and answers `Full`, or says why it cannot. */
@@ -71,7 +75,7 @@ export function scanOneRow(indexed: bool, end: usize, isLast: bool): ScanStop {
 /** Reads to the row's end and gives the number of fields, or 0 for an unclosed quote. */
 function readFields(): u32 {
   cursor = at;
-  innerBreaks = 0;
+  innerBreaks = falseOpenings = 0;
   sawStrayQuote = false;
   if (writing) store<u32>(ends, out - 1);
   let count: u32 = 0;
@@ -93,6 +97,7 @@ function readField(): bool {
   if (cursor < limit && quote != NO_BYTE && byteAt(cursor) == quote) {
     const outcome = readQuoted();
     if (outcome != Quoted.NotQuoted) return outcome == Quoted.Closed;
+    if (++falseOpenings > MAX_FALSE_OPENINGS) return false;
     cursor = start;
     out = outStart;
   }

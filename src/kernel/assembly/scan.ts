@@ -2,25 +2,25 @@
 import { NO_BYTE, RowState, ScanStop } from "../abi";
 import { byteAt, CR, LF, SPACE } from "./bytes";
 import { closeQuote, comment, delimiter, escape, maxFields, maxRowBytes, minFields, quote, trimStart } from "./dialect";
-import { at, ends, isBlank, line, passRow, rowCount, scratch, storeRow, useSpace } from "./rows";
+import { at, ends, isBlank, line, passRow, scratch, storeRow, useSpace } from "./rows";
 import { scanOneRow } from "./scan-scalar";
 
-/** Indexes whole rows until it has `maxRows`, or the next would start at or after `enough`. */
-export function scan(enough: usize, end: usize, isLast: bool, maxRows: u32): ScanStop {
-  return scanRows(true, enough, end, isLast, maxRows);
+/** Indexes whole rows until the next would start at or after the address `enough`, or on or after `enoughLines`. */
+export function scan(enough: usize, end: usize, isLast: bool, enoughLines: u32): ScanStop {
+  return scanRows(true, enough, end, isLast, enoughLines);
 }
 
 /** Passes over the same rows as `scan`, only counting them. */
-export function survey(enough: usize, end: usize, isLast: bool): ScanStop {
-  return scanRows(false, enough, end, isLast, u32.MAX_VALUE);
+export function survey(enough: usize, end: usize, isLast: bool, enoughLines: u32): ScanStop {
+  return scanRows(false, enough, end, isLast, enoughLines);
 }
 
 // @inline
-function scanRows(indexed: bool, enough: usize, end: usize, isLast: bool, maxRows: u32): ScanStop {
+function scanRows(indexed: bool, enough: usize, end: usize, isLast: bool, enoughLines: u32): ScanStop {
   const vectorsApply = !trimStart && quote == closeQuote;
-  while (at < enough && rowCount < maxRows) {
+  while (at < enough && line < enoughLines) {
     if (at == end) return ScanStop.Drained;
-    if (vectorsApply && scanRegularRows(indexed, enough, end, maxRows)) break;
+    if (vectorsApply && scanRegularRows(indexed, enough, end, enoughLines)) break;
     if (at == end) return ScanStop.Drained;
     const stop = scanOneRow(indexed, end, isLast);
     if (stop != ScanStop.Full) return stop;
@@ -30,7 +30,7 @@ function scanRows(indexed: bool, enough: usize, end: usize, isLast: bool, maxRow
 
 /** Takes rows while they keep the quoting rules. True if it got all it was asked for. */
 // @inline
-function scanRegularRows(indexed: bool, enough: usize, end: usize, maxRows: u32): bool {
+function scanRegularRows(indexed: bool, enough: usize, end: usize, enoughLines: u32): bool {
   const delimiterByte = i8x16.splat(<i8>delimiter);
   const quoteByte = i8x16.splat(<i8>quote);
   const lfByte = i8x16.splat(<i8>LF);
@@ -98,7 +98,7 @@ function scanRegularRows(indexed: bool, enough: usize, end: usize, maxRows: u32)
       if (indexed) storeRow(rowEnds, fieldCount, rowEnd, state);
       passRow(rowEnd + 1 + isCrlf, lastLine + 1, state);
       rowEnds = lastEnd + isCrlf * 4;
-      if (at >= enough || rowCount == maxRows) return true;
+      if (at >= enough || line >= enoughLines) return true;
     }
     if (faults != 0 || window > at + maxRowBytes) break;
 
