@@ -1,0 +1,49 @@
+import type { Kernel } from "../../kernel/kernel.js";
+import type { Table } from "../../kernel/table.js";
+import type { Block } from "../input/block.js";
+import { isScanned } from "../input/read-blocks.js";
+import { outputNames, type ReadingPlan } from "../plan/plan.js";
+import type { Problem } from "../tally.js";
+import type { Filler } from "./filler.js";
+import { applyFilters } from "./filters.js";
+import type { Ledger } from "./ledger.js";
+import { RowsFiller } from "./rows-filler.js";
+import { TextFiller } from "./text-filler.js";
+import { type Transform, Transformer } from "./transform.js";
+
+/** scan → columns → filters → transform: a block as batches of the rows to write. */
+export class Shaper {
+  readonly #plan: ReadingPlan;
+  readonly #filler: Filler;
+  readonly #transformer: Transformer | undefined;
+
+  constructor(kernel: Kernel, plan: ReadingPlan, transform?: Transform) {
+    this.#plan = plan;
+    this.#filler = isScanned(plan.input) ? new TextFiller(kernel, plan) : new RowsFiller(kernel, plan);
+    const inputNames = plan.columns.map(({ name }) => name);
+    this.#transformer = transform && new Transformer(this.#filler.table, transform, inputNames, outputNames(plan));
+  }
+
+  /** Each table is valid until the next is pulled, and its rows may be refused until then. */
+  *tables(block: Block, ledger: Ledger): Iterable<Table> {
+    const { tally } = ledger;
+    for (const input of this.#filler.fill(block, ledger)) {
+      const output = this.#transformer?.table ?? input;
+      tally.filtered += applyFilters(input, this.#plan.filters);
+      tally.filtered += this.#transformer?.run(input, (row, problem) => this.#filler.reject(row, problem)) ?? 0;
+      yield output;
+      const kept = input.keptRows();
+      tally.written += kept;
+      tally.emitted += output === input ? kept : output.keptRows();
+    }
+  }
+
+  /** Rejects a row that an output cannot hold, for every output, with all else that came of the same input row. */
+  readonly refuse = (row: number, problem: Problem): void => {
+    if (!this.#transformer) return this.#filler.reject(row, problem);
+    const { origins, table } = this.#transformer;
+    for (let sibling = origins.indexOf(origins[row]!); origins[sibling] === origins[row]; sibling++)
+      table.drop(sibling);
+    this.#filler.reject(origins[row]!, problem);
+  };
+}

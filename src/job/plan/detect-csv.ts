@@ -1,0 +1,146 @@
+import { detectDialect } from "../../csv/detect/detect-dialect.js";
+import type { Dialect } from "../../csv/dialect.js";
+import { parseSample, type SampleRow } from "../../csv/sample.js";
+import { isKernelDialect, rowTooLong } from "../../csv/scan-rules.js";
+import { RowmillError } from "../../errors.js";
+import { DecodedText } from "../input/decoded-text.js";
+import type { Source } from "../input/source.js";
+import { takeSample } from "../input/unpack.js";
+import type { JobSpec, ReadSpec } from "../spec/job-spec.js";
+import type { Limits } from "../spec/limits.js";
+import { MAX_EXAMPLES, type SkippedLine, skippedLine } from "../tally.js";
+import type { TextSample } from "./detect-input.js";
+import { detectRowsTable } from "./detect-rows.js";
+import { type DetectedTable, detectTable, type RawRow } from "./detect-table.js";
+import type { Packing } from "./plan.js";
+
+const CR = 0x0d;
+const LF = 0x0a;
+const LAYOUT_ROWS = 201;
+const FEWEST_ROWS = 10;
+const TYPE_ROWS = 20_000;
+
+/** Finds the dialect and the header of delimited text. The sample grows if its rows are too long to judge by. */
+export async function detectCsv(
+  source: Source,
+  packing: Packing,
+  sample: TextSample,
+  spec: Omit<JobSpec, "outputs">,
+  limits: Limits,
+): Promise<DetectedTable> {
+  const read = spec.read ?? {};
+  const top = passLines(sample, read.skipLines ?? 0);
+  const fileName = packing.entry ?? source.object.address;
+  const { complete } = sample;
+  const found = detectDialect(sample.bytes.subarray(top.offsetBytes), {
+    complete,
+    given: givenDialect(read),
+    fileName,
+  });
+  const dialect = withoutRefused(found.dialect, read);
+  const skipBytes = top.offsetBytes + found.hintBytes;
+  const start = { offsetBytes: 0, skipBytes, line: top.line + Math.sign(found.hintBytes), row: 1 };
+  const input = { ...packing, format: "csv" as const, dialect, start };
+  if (!isKernelDialect(dialect)) {
+    const table = await detectRowsTable(source, input, spec, limits);
+    return { ...table, skipped: [...top.skipped, ...table.skipped], warnings: [...found.warnings, ...table.warnings] };
+  }
+
+  const text = sample.bytes.subarray(skipBytes);
+  const mayGrow = !complete && sample.bytes.length <= limits.maxRowBytes;
+  let rows = parseSample(text, dialect, { complete, maxRows: LAYOUT_ROWS });
+  if (rows.length < FEWEST_ROWS && mayGrow) {
+    const larger = await takeSample(
+      new DecodedText(source, packing, limits, { offsetBytes: 0, skipBytes: 0 }),
+      sample.bytes.length * 4 + 64,
+    );
+    if (!rows.some(({ fields }) => fields.length > limits.maxColumns)) {
+      return detectCsv(source, packing, { ...sample, ...larger }, spec, limits);
+    }
+  }
+  if (rows.length < FEWEST_ROWS && !complete) {
+    // Either a line is too long, or a quote never closes. Cutting at the last line break tells which.
+    const lastBreak = Math.max(text.lastIndexOf(LF), text.lastIndexOf(CR));
+    rows = parseSample(text.subarray(0, lastBreak + 1), dialect, { complete: true, maxRows: LAYOUT_ROWS });
+    if (rows.length === 0)
+      throw top.line <= (read.skipLines ?? 0) ? skipsTooMuch() : rowTooLong(start.line, limits.maxRowBytes);
+  }
+
+  const toRaw = (row: SampleRow): RawRow => ({
+    fields: row.fields,
+    line: row.line + start.line - 1,
+    damaged: row.state === "unclosed",
+    raw: () => text.toString("utf8", row.startBytes, row.endBytes),
+  });
+  const candidates = rows.filter(({ state }) => state !== "comment");
+  const table = detectTable(
+    candidates.map(toRaw),
+    { complete: complete && rows.length < LAYOUT_ROWS, ragged: false },
+    spec,
+    limits,
+  );
+  const lastAbove = candidates[table.firstDataIndex - 1];
+  const dataOffset = lastAbove ? afterLineBreak(text, lastAbove.endBytes) : 0;
+  const comments = rows.filter(({ state, startBytes }) => state === "comment" && startBytes < dataOffset).map(toRaw);
+  const dataLine = start.line + (text.toString("latin1", 0, dataOffset).match(/\r\n|\n|\r/g)?.length ?? 0);
+  return {
+    ...table,
+    input: {
+      ...input,
+      ...table.shape,
+      start: { ...start, skipBytes: skipBytes + dataOffset, line: dataLine },
+      leadingRows: 0,
+    },
+    sample: () =>
+      parseSample(text.subarray(dataOffset), dialect, { complete, maxRows: TYPE_ROWS })
+        .filter(table.fits)
+        .map(({ fields }) => fields),
+    skipped: [...top.skipped, ...comments.map((row) => skippedLine(row.line, "comment", row.raw())), ...table.skipped],
+    warnings: [...found.warnings, ...table.warnings],
+  };
+}
+
+function givenDialect(read: ReadSpec): Partial<Dialect> {
+  const { delimiter, quote, closeQuote, escape, escapeUnquoted, terminator, trim, comment } = read;
+  const given = { delimiter, quote, closeQuote, escape, escapeUnquoted, terminator, comment: comment ?? undefined };
+  const entries = Object.entries({ ...given, trim: trim === "none" ? undefined : trim });
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+function withoutRefused(dialect: Dialect, read: ReadSpec): Dialect {
+  return {
+    ...dialect,
+    ...(read.trim === "none" && { trim: undefined }),
+    ...(read.comment === null && { comment: undefined }),
+  };
+}
+
+/** Passes over the mark and the lines that the job says to skip, whatever quotes they hold. */
+function passLines(
+  { bytes, markBytes }: TextSample,
+  count: number,
+): { offsetBytes: number; line: number; skipped: SkippedLine[] } {
+  const skipped: SkippedLine[] = [];
+  let offsetBytes = markBytes;
+  let line = 1;
+  for (; line <= count && offsetBytes < bytes.length; line++) {
+    let end = offsetBytes;
+    while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) end++;
+    if (end > offsetBytes && skipped.length < MAX_EXAMPLES) {
+      skipped.push(skippedLine(line, "read.skipLines", bytes.toString("utf8", offsetBytes, end)));
+    }
+    offsetBytes = afterLineBreak(bytes, end);
+  }
+  return { offsetBytes, line, skipped };
+}
+
+function afterLineBreak(bytes: Uint8Array, at: number): number {
+  return Math.min(bytes.length, at + (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1));
+}
+
+function skipsTooMuch(): RowmillError {
+  return new RowmillError(
+    "skips_too_much",
+    "read.skipLines passes over more than limits.maxRowBytes of text. Lower one, or raise the other.",
+  );
+}

@@ -1,0 +1,99 @@
+import { RowmillError, type Warning } from "../../errors.js";
+import { detectLayout, type LayoutRow } from "../../layout/detect-layout.js";
+import type { JobSpec } from "../spec/job-spec.js";
+import type { Limits } from "../spec/limits.js";
+import { type SkippedLine, skippedLine } from "../tally.js";
+import type { InputPlan } from "./plan.js";
+
+const LAYOUT_ROWS = 200;
+const FOOTER_SAMPLE_ROWS = 5;
+/** The footer's sample is saved with the job, so it must stay small. */
+const FOOTER_SAMPLE_LENGTH = 20_000;
+
+/** An input whose every layer is known, down to its header. */
+export interface DetectedTable {
+  input: InputPlan;
+  skipLines: number;
+  headerRows: number;
+  /** Early rows of data, for choosing types and spellings. */
+  sample: () => string[][];
+  skipped: SkippedLine[];
+  warnings: Warning[];
+}
+
+export interface RawRow extends LayoutRow {
+  raw: () => string;
+}
+
+export interface TableLayout extends Pick<DetectedTable, "skipLines" | "headerRows" | "skipped" | "warnings"> {
+  shape: Pick<InputPlan, "names" | "header" | "trailingDelimiter" | "padShortRows" | "keepBlankRows" | "footerSample">;
+  firstDataIndex: number;
+  /** Whether a row has fields enough to be data. */
+  fits: (row: LayoutRow) => boolean;
+}
+
+/** Finds the header among the first rows of a CSV text or a sheet. */
+export function detectTable(
+  rows: RawRow[],
+  input: { complete: boolean; ragged: boolean },
+  { read = {}, columns }: Omit<JobSpec, "outputs">,
+  limits: Limits,
+): TableLayout {
+  refuseTooWide(
+    rows.reduce((most, { fields }) => Math.max(most, fields.length), 0),
+    limits,
+  );
+  const layout = detectLayout(rows.slice(0, LAYOUT_ROWS), {
+    complete: input.complete && rows.length <= LAYOUT_ROWS,
+    ragged: input.ragged,
+    header: read.header,
+    headerRows: read.headerRows,
+    skipGiven: read.skipLines !== undefined,
+    declaredNames: columns && soughtNames(columns),
+  });
+  const { names, header, headerRows, firstDataIndex, warnings } = layout;
+  const padShortRows = input.ragged || (read.padShortRows ?? layout.padShortRows);
+  const trailingDelimiter = read.trailingDelimiter ?? layout.trailingDelimiter;
+  const fits = ({ fields, damaged }: LayoutRow): boolean =>
+    !damaged &&
+    (padShortRows || fields.length >= names.length) &&
+    fields.length <= names.length + Number(trailingDelimiter) &&
+    fields.some((field) => field.trim() !== "");
+  const footerSample = rows
+    .slice(firstDataIndex, LAYOUT_ROWS)
+    .filter(fits)
+    .slice(0, FOOTER_SAMPLE_ROWS)
+    .map(({ fields }) => fields.map((field) => field.slice(0, 60)))
+    .filter((fields) => fields.join().length < FOOTER_SAMPLE_LENGTH);
+  return {
+    shape: {
+      names,
+      header,
+      trailingDelimiter,
+      padShortRows,
+      keepBlankRows: read.keepBlankRows ?? false,
+      footerSample: read.footer === false ? undefined : footerSample,
+    },
+    firstDataIndex,
+    fits,
+    headerRows,
+    skipLines: (rows[firstDataIndex - (header ? headerRows : 0)]?.line ?? 1) - 1,
+    skipped: layout.skipped.map(({ index, reason }) => skippedLine(rows[index]!.line, reason, rows[index]!.raw())),
+    warnings,
+  };
+}
+
+/** The names that declared columns look for in the input. */
+export function soughtNames(columns: NonNullable<JobSpec["columns"]>): string[] {
+  return columns
+    .filter(({ source, value, from }) => source === undefined && value === undefined && typeof from !== "number")
+    .map(({ name, from }) => String(from ?? name));
+}
+
+export function refuseTooWide(columnCount: number, { maxColumns }: Limits): void {
+  if (columnCount <= maxColumns) return;
+  throw new RowmillError(
+    "too_many_columns",
+    `The input has more than ${maxColumns} columns. If it really does, raise limits.maxColumns; if not, check read.delimiter.`,
+  );
+}

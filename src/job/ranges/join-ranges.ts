@@ -1,0 +1,109 @@
+import { codeOf, type Warning } from "../../errors.js";
+import { outputNames } from "../plan/plan.js";
+import { addProgress } from "../progress.js";
+import { commit, enforceThreshold, seal } from "../publish.js";
+import { judgeRejects } from "../reject-threshold.js";
+import { type Destination, destinationsOf, type ObjectDestination } from "../sinks/destinations.js";
+import { ObjectSink } from "../sinks/object-sink.js";
+import { type Task, withSinks } from "../sinks/open-sinks.js";
+import type { Sink, SinkState } from "../sinks/sink.js";
+import type { TaskRecord } from "../state/records.js";
+
+/** One range's share of one output. */
+interface Share {
+  destination: ObjectDestination;
+  state: SinkState;
+}
+
+/** Makes one job of finished ranges: one threshold, and for each output one object, or its parts and a manifest. */
+export function joinRanges(task: Task, ranges: TaskRecord[]): Promise<Warning[]> {
+  const { job, lease } = task;
+  const destinations = destinationsOf(job);
+  const progress = addProgress(ranges.map((range) => range.progress!));
+  const reached = { position: ranges.at(-1)!.checkpoint!.position, tally: progress.tally };
+  const sharesOf = (output: number): Share[] =>
+    ranges.flatMap(({ checkpoint }, index) => shareOf(destinationsOf(job, index)[output]!, checkpoint!.sinks[output]!));
+
+  lease.progress = progress;
+  return withSinks(task, destinations, job.checkpoint?.sinks, async (sinks) => {
+    if (!job.checkpoint?.sealed) {
+      const willFail = judgeRejects(progress.tally, job.spec) !== undefined;
+      for (const [output, sink] of sinks.entries()) {
+        if (!willFail || sink === sinks.at(-1)) await gather(task, sink, sharesOf(output));
+      }
+      await enforceThreshold(task, sinks, reached);
+      await seal(task, sinks, reached);
+    }
+    // A manifest appears only after its parts.
+    for (const output of destinations.keys()) await commitParts(task, sharesOf(output));
+    const states = lease.record.checkpoint!.sinks;
+    const isStitched = (output: number): boolean =>
+      (destinations[output] as Partial<ObjectDestination>).role === "whole";
+    lease.progress = {
+      ...progress,
+      outputs: progress.outputs.map((sum, output) =>
+        isStitched(output) ? { ...sum, bytes: states[output]!.bytes } : sum,
+      ),
+    };
+    return commit(task, destinations, sinks);
+  });
+}
+
+/** The ranges that must be done again, since what they wrote has been removed. */
+export async function lostRanges({ job, context }: Task, ranges: TaskRecord[]): Promise<number[]> {
+  const { storage } = context;
+  async function isLost({ destination: { role, target }, state }: Share): Promise<boolean> {
+    if (role === "piece") return (await storage.stat(target.address))?.sizeBytes !== state.bytes;
+    try {
+      await (await storage.upload(target, { state: state.upload })).close();
+      return false;
+    } catch (error) {
+      if (codeOf(error) !== "upload_lost") throw error;
+      return true;
+    }
+  }
+  const lost: number[] = [];
+  for (const [index, { checkpoint }] of ranges.entries()) {
+    const shares = destinationsOf(job, index).flatMap((destination, output) =>
+      shareOf(destination, checkpoint!.sinks[output]!),
+    );
+    if ((await Promise.all(shares.map(isLost))).includes(true)) lost.push(index);
+  }
+  return lost;
+}
+
+function shareOf(destination: Destination, state: SinkState): Share[] {
+  return destination.kind === "object" && state.upload !== undefined ? [{ destination, state }] : [];
+}
+
+/** Stitches pieces into the sink, or writes the manifest of parts to it. */
+async function gather({ job, lease, context }: Task, sink: Sink, shares: Share[]): Promise<void> {
+  if (!(sink instanceof ObjectSink)) return;
+  if (shares[0]?.destination.role === "part") {
+    const parts = shares.map(({ destination, state: { rows, bytes } }) => ({
+      address: destination.target.address,
+      rows,
+      bytes,
+    }));
+    const manifest = {
+      version: 1,
+      job: job.id,
+      format: shares[0].destination.output.format,
+      columns: outputNames(job.plan),
+      parts,
+    };
+    return sink.write([{ bytes: Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`), rows: 0, part: 0 }]);
+  }
+  for (const { destination, state } of shares) {
+    context.signal?.throwIfAborted();
+    await sink.append((await context.storage.stat(destination.target.address, lease.signal))!, state);
+  }
+}
+
+async function commitParts({ lease, context }: Task, shares: Share[]): Promise<void> {
+  for (const { destination, state } of shares) {
+    if (destination.role !== "part") continue;
+    const upload = await context.storage.upload(destination.target, { state: state.upload }, lease.signal);
+    await upload.commit().finally(() => upload.close());
+  }
+}

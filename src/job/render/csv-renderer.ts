@@ -1,0 +1,99 @@
+import { quoted, RowmillError } from "../../errors.js";
+import { CellKind, NO_BYTE } from "../../kernel/abi.js";
+import { Kernel } from "../../kernel/kernel.js";
+import { Region } from "../../kernel/region.js";
+import { constantCells, Table } from "../../kernel/table.js";
+import type { Codec } from "../../text/codec.js";
+import type { CsvOutput } from "../plan/plan.js";
+import type { Problem, Tally } from "../tally.js";
+import { deflated, GZIP_LEVEL, type Piece, type Refuse, type Renderer, type Spool } from "./renderer.js";
+
+export class CsvRenderer implements Renderer {
+  readonly #output: CsvOutput;
+  readonly #names: string[];
+  readonly #codec: Codec;
+  readonly #tokens: number;
+  readonly #out: Region;
+
+  constructor(kernel: Kernel, output: CsvOutput, names: string[], codec: Codec) {
+    this.#output = output;
+    this.#names = names;
+    this.#codec = codec;
+    this.#tokens = constantCells(kernel, [output.delimiter, output.lineEnd]);
+    this.#out = new Region(kernel);
+  }
+
+  /** The header row, encoded. */
+  static header(output: CsvOutput, names: string[], codec: Codec): Uint8Array {
+    const kernel = Kernel.acquire();
+    const renderer = new CsvRenderer(kernel, output, names, codec);
+    const table = new Table(kernel, names.length);
+    table.reset([0]);
+    for (const [place, name] of names.entries()) table.set(0, place, name, CellKind.Text);
+    renderer.screen(table, (_, { code, message }) => {
+      throw new RowmillError(code, `The header cannot be written. ${message}`);
+    });
+    const header = Buffer.from(codec.fromUtf8(renderer.#rendered(table)));
+    kernel.release();
+    return header;
+  }
+
+  screen(table: Table, refuse: Refuse): void {
+    const mayLackCharacter =
+      !this.#codec.name.startsWith("utf-") &&
+      this.#codec.firstUnencodable(this.#rendered(table).toString()) !== undefined;
+    if (!mayLackCharacter && this.#output.quote !== null) return;
+    for (let row = 0; row < table.rowCount; row++) {
+      for (let place = 0; place < table.columnCount && !table.isDropped(row); place++) {
+        const problem = this.#problemWith(table.text(row, place));
+        if (problem) refuse(row, { ...problem, column: this.#names[place] });
+      }
+    }
+  }
+
+  render(table: Table, spool: Spool, tally: Tally): void {
+    spool.add(this.#codec.fromUtf8(this.#rendered(table)), table.keptRows());
+    tally.guardedCells += table.kernel.exports.guardedCells.value;
+  }
+
+  finish(spool: Spool): Piece[] | Promise<Piece[]> {
+    return this.#output.gzip ? deflated(spool.pieces(), GZIP_LEVEL) : spool.pieces();
+  }
+
+  #rendered(table: Table): Buffer {
+    const { delimiter, quote, escape, quotesAlways, guardFormulas } = this.#output;
+    const { kernel, rowCount, columnCount, textBytes } = table;
+    // At worst each byte is escaped, and each field gains quotes and an escaped apostrophe.
+    const start = this.#out.reserve(textBytes * 2 + rowCount * (columnCount * (delimiter.length * 3 + 4) + 4));
+    const quoteByte = quote?.charCodeAt(0) ?? NO_BYTE;
+    table.select();
+    kernel.exports.setCsvOutput(
+      this.#tokens,
+      quoteByte,
+      escape?.charCodeAt(0) ?? quoteByte,
+      quotesAlways,
+      guardFormulas,
+    );
+    return kernel.bytes.subarray(start, kernel.exports.renderCsv(0, rowCount, start) >>> 0);
+  }
+
+  #problemWith(text: string): Problem | undefined {
+    const { delimiter, quote } = this.#output;
+    const lacking = this.#codec.firstUnencodable(text);
+    if (lacking !== undefined) {
+      return {
+        code: "unencodable",
+        message: `${this.#codec.name} has no ${quoted(lacking)}. Write the output as utf-8.`,
+      };
+    }
+    if (
+      quote !== null ||
+      !(text.includes(delimiter) || /[\r\n]/.test(text) || (text === "" && this.#names.length === 1))
+    )
+      return undefined;
+    return {
+      code: "needs_quotes",
+      message: `${quoted(text)} cannot be written without quotes. Give the output a quote.`,
+    };
+  }
+}

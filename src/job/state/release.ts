@@ -1,0 +1,77 @@
+import type { JobContext } from "../context.js";
+import { destinationsOf } from "../sinks/destinations.js";
+import { emptyTally } from "../tally.js";
+import { RecordFile } from "./record-file.js";
+import {
+  type Checkpoint,
+  childId,
+  isPlanned,
+  type JobRecord,
+  newTaskRecord,
+  type PlannedJob,
+  type TaskRecord,
+} from "./records.js";
+import { Tails } from "./tails.js";
+
+type Stores = Pick<JobContext, "state" | "storage">;
+
+/** A checkpoint from which objects start anew. A topic keeps its mark: what it has committed stays committed. */
+export function rewound(job: PlannedJob, checkpoint: Checkpoint | undefined, range?: number): Checkpoint | undefined {
+  if (!checkpoint?.sinks.some(({ mark }) => mark)) return undefined;
+  const position = range === undefined ? job.plan.input.start : job.ranges![range]!.start;
+  return {
+    position,
+    tally: emptyTally(),
+    sinks: checkpoint.sinks.map(({ mark }) => ({ rows: 0, bytes: 0, mark })),
+    sealed: false,
+  };
+}
+
+/** Frees the uploads of one task. */
+export async function discardUploads(
+  job: PlannedJob,
+  checkpoint: Checkpoint | undefined,
+  range: number | undefined,
+  { storage }: Stores,
+): Promise<void> {
+  for (const [index, destination] of destinationsOf(job, range).entries()) {
+    const upload = checkpoint?.sinks[index]?.upload;
+    if (destination.kind === "object")
+      await storage.discard(destination.target, upload === undefined ? undefined : { state: upload });
+  }
+}
+
+/** Removes the objects that ranges wrote to be stitched. */
+export async function removePieces(job: PlannedJob, { storage }: Stores): Promise<void> {
+  for (const range of job.ranges?.keys() ?? []) {
+    for (const destination of destinationsOf(job, range)) {
+      const piece =
+        destination.kind === "object" &&
+        destination.role === "piece" &&
+        (await storage.stat(destination.target.address));
+      if (piece) await storage.remove(piece);
+    }
+  }
+}
+
+/** Frees all that a job which has ended unfinished still holds. Run again, it writes its objects from the start. */
+export async function releaseJob(job: JobRecord, stores: Stores): Promise<void> {
+  if (!isPlanned(job)) return;
+  for (const range of job.ranges?.keys() ?? []) {
+    const file = RecordFile.ofChild(stores.state, job, childId(job.id, "range", range));
+    await discardUploads(job, (await file.load())?.record.checkpoint, range, stores);
+    await file.modify(
+      (task): TaskRecord | undefined =>
+        task && { ...newTaskRecord(), checkpoint: rewound(job, task.checkpoint, range) },
+    );
+  }
+  await removePieces(job, stores);
+  await discardUploads(job, job.checkpoint, undefined, stores);
+  await new Tails(stores.state, job.id).removeAll();
+  if (!job.checkpoint) return;
+  const isStillIdle = (latest: JobRecord | undefined): latest is JobRecord =>
+    latest?.runId === job.runId && !latest.holder;
+  await RecordFile.ofJob(stores.state, job.id).modify((latest) =>
+    isStillIdle(latest) ? { ...latest, checkpoint: rewound(job, latest.checkpoint) } : undefined,
+  );
+}
