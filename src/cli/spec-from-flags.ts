@@ -1,0 +1,81 @@
+import { readFile } from "node:fs/promises";
+import { messageOf, quoted, SpecError } from "../errors.js";
+import { schemeOf, splitAddress } from "../job/spec/addresses.js";
+import type { JobFlags } from "./job-flags.js";
+
+type Loose = Record<string, unknown>;
+
+const SPELLED_TOKENS: Record<string, string> = { "\\t": "\t", tab: "\t", "\\0": "\0", space: " " };
+
+/** The spec of `--job`, overridden by the other flags. It has yet to be checked. */
+export async function specFromFlags(input: string | undefined, flags: JobFlags): Promise<Loose> {
+  const file = flags.job === undefined ? {} : await readYamlFile(flags.job);
+  if (!isMapping(file))
+    throw new SpecError("invalid_spec", `${quoted(flags.job!, 200)} must hold keys such as input and outputs.`);
+  if (input === undefined && file.input === undefined) {
+    throw new SpecError("usage", "Name the input, as in: rowmill run orders.csv --to orders.ndjson");
+  }
+  const { encoding, delimiter, quote, header, skipLines, sheet, entry, maxRejects } = flags;
+  const outputs = flags.to?.map((to) => ({ to })) ?? file.outputs;
+  return overridden(file, {
+    input,
+    infer: flags.infer,
+    read: overridden(file.read, {
+      encoding,
+      delimiter:
+        delimiter !== undefined && Object.hasOwn(SPELLED_TOKENS, delimiter) ? SPELLED_TOKENS[delimiter] : delimiter,
+      quote: quote === "none" || quote === "" ? null : quote,
+      header,
+      skipLines,
+      sheet,
+      entry,
+    }),
+    outputs: Array.isArray(outputs) ? withOutputFlags(outputs, flags) : outputs,
+    rejects: overridden(file.rejects, {
+      to: flags.rejects,
+      max: /^\d+$/.test(maxRejects ?? "") ? Number(maxRejects) : maxRejects,
+    }),
+  }) as Loose;
+}
+
+/** For the commands that write. */
+export function requireOutputs(spec: Loose): Loose {
+  if (spec.outputs === undefined)
+    throw new SpecError("usage", "Say where the rows go, as in: --to orders.ndjson, or --to - to print them.");
+  return spec;
+}
+
+/** YAML, of which JSON is a part. */
+export async function readYamlFile(path: string): Promise<unknown> {
+  try {
+    const text = (await readFile(path, "utf8")).replace(/^\ufeff/, "");
+    return path.endsWith(".json") ? JSON.parse(text) : (await import("yaml")).parse(text, { logLevel: "error" });
+  } catch (error) {
+    throw new SpecError("invalid_spec", `${quoted(path, 200)} cannot be read: ${messageOf(error).trimEnd()}`, {
+      cause: error,
+    });
+  }
+}
+
+/** Each flag goes to the outputs that it means something for. */
+function withOutputFlags(outputs: unknown[], { format, key, guardFormulas }: JobFlags): unknown[] {
+  const isTopic = (output: unknown): boolean => isMapping(output) && schemeOf(String(output.to)) === "kafka";
+  if (key !== undefined && !outputs.some(isTopic))
+    throw new SpecError("usage", "--key is for a kafka:// output, and this job has none.");
+  return outputs.map((output) => {
+    if (!isMapping(output) || isTopic(output)) return overridden(output, { key });
+    const isCsv = ["csv", "tsv"].includes(String(format ?? output.format ?? splitAddress(String(output.to)).format));
+    return overridden(output, { format, guardFormulas: isCsv && guardFormulas === false ? false : undefined });
+  });
+}
+
+function overridden(base: unknown, changes: Loose): unknown {
+  const given = Object.entries(changes).filter(([, value]) => value !== undefined);
+  return given.length === 0 || !isMapping(base ?? {})
+    ? base
+    : { ...(base as Loose | undefined), ...Object.fromEntries(given) };
+}
+
+function isMapping(value: unknown): value is Loose {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}

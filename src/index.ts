@@ -1,0 +1,11 @@
+export { type Outcome, RowmillError, SpecError, type Warning } from "./errors.js";
+export type { JobSettings, TaskProgress } from "./job/context.js";
+export type { TransformFunction, TransformRow } from "./job/convert/transform.js";
+export type { Inspection } from "./job/inspect.js";
+export type { Report, ReportedColumn } from "./job/report.js";
+export type { JobSpec } from "./job/spec/job-spec.js";
+export type { JobError, JobStatus } from "./job/state/records.js";
+export type { Reject, SkippedLine } from "./job/tally.js";
+export type { KafkaSettings } from "./kafka/settings.js";
+export { inspect } from "./worker/inspect.js";
+export { runJob, type RunOptions } from "./worker/run-job.js";
