@@ -1,0 +1,13 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { script } from "./measure.js";
+
+const npm = (...args) => execFileSync("npm", args, { cwd: script("."), stdio: ["ignore", 2, 2] });
+
+export function installPeers() {
+  if (!existsSync(script("node_modules/nodejs-polars"))) npm("ci");
+  // On Node 20, npm leaves out Polars's native package unless it is asked for by name.
+  const native = `nodejs-polars-${process.platform}-${process.arch}${process.platform === "linux" ? "-gnu" : ""}`;
+  const { version } = JSON.parse(readFileSync(script("node_modules/nodejs-polars/package.json"), "utf8"));
+  if (!existsSync(script(`node_modules/${native}`))) npm("install", "--no-save", `${native}@${version}`);
+}
