@@ -49,7 +49,8 @@ export default defineConfig(
   { ignores: ["dist/", "examples/out/"] },
   js.configs.recommended,
   typescript.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { ignores: ["src/server/page/**"], languageOptions: { globals: globals.node } },
+  { files: ["src/server/page/**", "test/server/page.test.ts"], languageOptions: { globals: globals.browser } },
   {
     files: ["src/**/*.ts"],
     ignores: ["src/kernel/assembly/**"],

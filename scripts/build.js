@@ -1,8 +1,8 @@
-// Builds dist/: the kernel, one bundle for each entry point, and the type declarations.
+// Builds dist/: the kernel, one bundle for each entry point, the page, and the type declarations.
 // Bundling is for start-up time, as Node takes about half a millisecond to load each module.
 // With --quick it skips the declarations and an unchanged kernel, and leaves old files in place.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, rmSync, statSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { build } from "esbuild";
 
 const MODULES = ["stream", "text", "record", "csv", "json", "xlsx"];
@@ -38,5 +38,6 @@ await build({
   target: "node20",
   logLevel: "warning",
 });
+cpSync("src/server/page", "dist/page", { recursive: true });
 if (existsSync("dist/cli.js")) chmodSync("dist/cli.js", 0o755);
 if (!quick) node("node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck");

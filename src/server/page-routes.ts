@@ -14,6 +14,7 @@ const ASSETS = [
   "drop.js",
   "job-detail.js",
   "job-list.js",
+  "progress.js",
   "words.js",
 ];
 const TYPES: Record<string, string> = { ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml" };
