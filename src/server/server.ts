@@ -43,13 +43,18 @@ export async function startServer(control: WorkerControl, settings: ServerSettin
   if (!isLocal && !settings.token) {
     log.warn({ address }, "Only the probes and metrics are served. For the API and the page, set http.token.");
   }
-  const app = createApp(control, { isLocal, token: settings.token, dropFolder: settings.dropFolder }, log);
-  const listener = getRequestListener(app.fetch, {
-    // The worker may be part of a larger program, whose Request and Response are its own.
-    overrideGlobalObjects: false,
-    errorHandler: () => errorResponse(new Refusal(400, "bad_request", "The request's path or Host is not valid.")),
-  });
-  server.on("request", (request, response) => void listener(request, response));
+  try {
+    const app = createApp(control, { isLocal, token: settings.token, dropFolder: settings.dropFolder }, log);
+    const listener = getRequestListener(app.fetch, {
+      // The worker may be part of a larger program, whose Request and Response are its own.
+      overrideGlobalObjects: false,
+      errorHandler: () => errorResponse(new Refusal(400, "bad_request", "The request's path or Host is not valid.")),
+    });
+    server.on("request", (request, response) => void listener(request, response));
+  } catch (error) {
+    await close(server);
+    throw error;
+  }
 
   let closing: Promise<void> | undefined;
   return { url: urlOf(address, port), close: () => (closing ??= close(server)) };
