@@ -11,6 +11,7 @@ const ENTRY_POINTS = {
   index: "src/index.ts",
   cli: "src/cli/main.ts",
   "convert-thread": "src/job/convert/thread.ts",
+  "task-thread": "src/worker/threads/thread.ts",
   "csv-thread": "src/csv/thread.ts",
 };
 

@@ -1,7 +1,13 @@
 import { type Command, InvalidArgumentError } from "commander";
 
+/** The flags that say where the workers' state and queue are. */
+export interface PlaceFlags {
+  config?: string;
+  state?: string;
+}
+
 /** The flags that describe a job, which `run`, `submit` and, in part, `inspect` share. */
-export interface JobFlags {
+export interface JobFlags extends PlaceFlags {
   job?: string;
   infer?: boolean;
   encoding?: string;
@@ -17,9 +23,14 @@ export interface JobFlags {
   guardFormulas?: boolean;
   rejects?: string;
   maxRejects?: string;
-  state?: string;
   report?: string;
   force?: boolean;
+}
+
+export function addPlaceFlags(command: Command): Command {
+  return command
+    .option("--config <file>", "a worker config in YAML or JSON")
+    .option("--state <url>", "the folder or s3:// prefix for records and checkpoints (default: ROWMILL_STATE)");
 }
 
 export function addReadFlags(command: Command): Command {
@@ -39,14 +50,13 @@ export function addReadFlags(command: Command): Command {
 }
 
 export function addJobFlags(command: Command): Command {
-  return addReadFlags(command)
+  return addPlaceFlags(addReadFlags(command))
     .option("--to <output...>", "paths, - for standard output, s3://bucket/key or kafka://topic")
     .option("--format <name>", "csv, tsv, json, ndjson or xlsx (default: from each output's name; ndjson for -)")
     .option("--key <column>", "the column that is each Kafka record's key")
     .option("--no-guard-formulas", "leave CSV cells that a spreadsheet would run as they are")
     .option("--rejects <url>", "where bad rows go (default: beside the first output)")
     .option("--max-rejects <n>", "fail past this count of bad rows, or a share such as 1%")
-    .option("--state <url>", "the folder or s3:// prefix for checkpoints (default: ROWMILL_STATE)")
     .option("--report <file>", "write the report there as JSON")
     .option("--force", "run the job anew, even if it is finished or has a checkpoint");
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { Command } from "commander";
+import { Argument, Command } from "commander";
 import { exitStatusOf, printError } from "./exit.js";
-import { addJobFlags, addReadFlags, type JobFlags, parseCount } from "./job-flags.js";
+import { addJobFlags, addPlaceFlags, addReadFlags, type JobFlags, parseCount, type PlaceFlags } from "./job-flags.js";
 import type { RunFlags } from "./run.js";
 
 // Each command is loaded only when it is called, so that none pays for another's libraries.
@@ -25,6 +25,50 @@ addReadFlags(program.command("inspect"))
   .action(async (input: string | undefined, flags: JobFlags & { json?: boolean }) =>
     (await import("./inspect.js")).inspect(input, flags),
   );
+
+addPlaceFlags(program.command("worker"))
+  .summary("take jobs from the queue and the triggers")
+  .description("Takes jobs from the queue and the triggers. SIGTERM or SIGINT checkpoints them and hands them back.")
+  .option("--drain", "exit once the triggers have had one full look and the queue is idle")
+  .action(async (flags: PlaceFlags) => (await import("./worker.js")).worker(flags));
+
+addJobFlags(program.command("submit"))
+  .summary("queue a job for the workers")
+  .description("Queues a job for the workers, and prints its id.")
+  .option("--wait", "follow the job, and exit as run would")
+  .action(async (input: string | undefined, flags: JobFlags) => (await import("./submit.js")).submit(input, flags));
+
+addPlaceFlags(program.command("jobs [id]"))
+  .description("list the jobs, or show one")
+  .option("--json", "print reports as JSON")
+  .option("--limit <n>", "how many to list, the last changed first", parseCount, 100)
+  .action(async (id: string | undefined, flags: PlaceFlags & { limit: number }) =>
+    (await import("./jobs.js")).showJobs(id, flags),
+  );
+
+addPlaceFlags(program.command("cancel <id>"))
+  .description("stop a job, keeping its checkpoint")
+  .option("--release", "also free its unfinished uploads")
+  .action(async (id: string, flags: PlaceFlags) => (await import("./jobs.js")).cancel(id, flags));
+
+addPlaceFlags(program.command("retry <id>"))
+  .description("run a failed or cancelled job on from its checkpoint")
+  .action(async (id: string, flags: PlaceFlags) => (await import("./jobs.js")).retry(id, flags));
+
+addPlaceFlags(program.command("release <id>"))
+  .description("free the unfinished uploads of a failed or cancelled job")
+  .action(async (id: string, flags: PlaceFlags) => (await import("./jobs.js")).release(id, flags));
+
+program
+  .command("validate <file>")
+  .description("check a job spec or a worker config")
+  .action(async (file: string) => (await import("./validate.js")).validate(file));
+
+program
+  .command("schema")
+  .description("print the JSON Schema of a job spec or a worker config")
+  .addArgument(new Argument("<kind>").choices(["job", "config"]))
+  .action(async (kind: "job" | "config") => (await import("./validate.js")).printSchema(kind));
 
 try {
   await program.parseAsync();

@@ -2,8 +2,8 @@ import { writeFile } from "node:fs/promises";
 import { messageOf, printable, quoted, RowmillError } from "../errors.js";
 import { describeReject } from "../job/reject-threshold.js";
 import type { Report } from "../job/report.js";
+import { counted, formatCount, shortened } from "../worker/units.js";
 import { exitStatusOfReport } from "./exit.js";
-import { counted, formatCount } from "./units.js";
 
 const SHOWN_EXAMPLES = 3;
 
@@ -61,10 +61,4 @@ export function describeReport(
     ...(rows.rejected > 0 ? [`${formatCount(rows.rejected)} rejected${rejectsAt ? ` to ${rejectsAt}` : ""}`] : []),
   ];
   return [...lines, `${name}: ${counts.join("; ")}`];
-}
-
-/** A path from the working folder, if it is under it. */
-export function shortened(address: string): string {
-  const folder = `${process.cwd()}/`;
-  return address.startsWith(folder) ? address.slice(folder.length) : address;
 }

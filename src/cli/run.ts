@@ -1,6 +1,6 @@
 import { constants } from "node:os";
 import type { JobSpec } from "../job/spec/job-spec.js";
-import { runJob } from "../worker/run-job.js";
+import { runJob, type RunOptions } from "../worker/run-job.js";
 import type { JobFlags } from "./job-flags.js";
 import { finishWith } from "./print-report.js";
 import { ProgressBar } from "./progress-bar.js";
@@ -14,7 +14,8 @@ export interface RunFlags extends JobFlags {
 export async function run(input: string | undefined, flags: RunFlags): Promise<void> {
   const given = await specFromFlags(input, flags);
   const spec = requireOutputs(flags.dryRun ? { outputs: [{ to: "-" }], ...given } : given) as JobSpec;
-  const { state, threads, dryRun, force } = flags;
+  const { state, dryRun, force } = flags;
+  const configured = flags.config === undefined ? {} : await optionsIn(flags.config, state);
   const bar = new ProgressBar();
   const stop = new AbortController();
   // `once`, so that a second signal ends the process as it usually would.
@@ -22,7 +23,8 @@ export async function run(input: string | undefined, flags: RunFlags): Promise<v
   try {
     const report = await runJob(spec, {
       state,
-      threads,
+      ...configured,
+      threads: flags.threads ?? configured.threads,
       dryRun,
       force,
       signal: stop.signal,
@@ -38,4 +40,11 @@ export async function run(input: string | undefined, flags: RunFlags): Promise<v
     process.stderr.write("Stopped. The same command goes on from here, unless it uses standard input or output.\n");
     process.exit(128 + constants.signals[stop.signal.reason as "SIGINT" | "SIGTERM"]);
   }
+}
+
+/** What a worker's config says of running a job. Its allow lists are for messages, and do not apply. */
+async function optionsIn(file: string, state: string | undefined): Promise<RunOptions> {
+  const { loadSettings } = await import("../worker/config/settings.js");
+  const { job, kafka, stateAddress } = await loadSettings(file, state);
+  return { ...job, rangeBytes: undefined, kafka, state: stateAddress };
 }

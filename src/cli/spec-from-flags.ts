@@ -1,6 +1,6 @@
-import { readFile } from "node:fs/promises";
-import { messageOf, quoted, SpecError } from "../errors.js";
+import { quoted, SpecError } from "../errors.js";
 import { schemeOf, splitAddress } from "../job/spec/addresses.js";
+import { isMapping, readYamlFile } from "../worker/yaml-file.js";
 import type { JobFlags } from "./job-flags.js";
 
 type Loose = Record<string, unknown>;
@@ -45,18 +45,6 @@ export function requireOutputs(spec: Loose): Loose {
   return spec;
 }
 
-/** YAML, of which JSON is a part. */
-export async function readYamlFile(path: string): Promise<unknown> {
-  try {
-    const text = (await readFile(path, "utf8")).replace(/^\ufeff/, "");
-    return path.endsWith(".json") ? JSON.parse(text) : (await import("yaml")).parse(text, { logLevel: "error" });
-  } catch (error) {
-    throw new SpecError("invalid_spec", `${quoted(path, 200)} cannot be read: ${messageOf(error).trimEnd()}`, {
-      cause: error,
-    });
-  }
-}
-
 /** Each flag goes to the outputs that it means something for. */
 function withOutputFlags(outputs: unknown[], { format, key, guardFormulas }: JobFlags): unknown[] {
   const isTopic = (output: unknown): boolean => isMapping(output) && schemeOf(String(output.to)) === "kafka";
@@ -74,8 +62,4 @@ function overridden(base: unknown, changes: Loose): unknown {
   return given.length === 0 || !isMapping(base ?? {})
     ? base
     : { ...(base as Loose | undefined), ...Object.fromEntries(given) };
-}
-
-function isMapping(value: unknown): value is Loose {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }

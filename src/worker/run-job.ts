@@ -102,7 +102,7 @@ function isWorthKeeping({ status, checkpoint, ranges, plan }: JobRecord): boolea
   return status !== "done" && (checkpoint !== undefined || ranges !== undefined || hasTopic);
 }
 
-function alreadyDone(report: Report): Report {
+export function alreadyDone(report: Report): Report {
   const message = "A worker has already done this job, so nothing was written. To run it anew, set force (--force).";
   return { ...report, warnings: [...report.warnings, { code: "already_done", message }] };
 }

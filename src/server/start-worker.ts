@@ -1,0 +1,75 @@
+import { codeOf } from "../errors.js";
+import type { Report } from "../job/report.js";
+import { within } from "../queue/within.js";
+import type { Log } from "../triggers/intake.js";
+import type { WorkerConfig } from "../worker/config/config-schema.js";
+import { loadSettings, type Settings } from "../worker/config/settings.js";
+import type { WorkerControl } from "../worker/control.js";
+import { openLog } from "../worker/log.js";
+import { shortened } from "../worker/units.js";
+import { openWorker } from "../worker/worker.js";
+
+const DEFAULT_PORT = 4680;
+
+export interface WorkerOptions {
+  /** Overrides the config's `state`. */
+  state?: string;
+  /** Takes the place of the log on standard error. A pino logger fits. */
+  log?: Log;
+  /** Called with the report of each job that this worker sees to its end. */
+  onEnded?: (report: Report) => void;
+}
+
+export interface RunningWorker {
+  /** The address of its page and API, unless the config has `http: false`. */
+  url?: string;
+  /** Resolves once the triggers have had one full look and the queue is idle, or the worker is stopped. */
+  idle(): Promise<void>;
+  /** Checkpoints and hands back every task, within ten seconds. */
+  stop(): Promise<void>;
+}
+
+/** The worker and its HTTP server. */
+export async function startWorker(config?: string | WorkerConfig, options: WorkerOptions = {}): Promise<RunningWorker> {
+  const settings = await loadSettings(config, options.state);
+  const log = options.log ?? openLog(settings.log);
+  const worker = await openWorker(settings, log);
+  const server = await serve(worker.control, settings, log).catch(async (error: unknown) => {
+    await worker.stop();
+    throw error;
+  });
+  worker.control.listen((event) => event.kind === "ended" && options.onEnded?.(event.report));
+
+  const { stateAddress: state, redis, concurrency } = settings;
+  const queue = redis ? `the Redis queue ${redis.name}` : "an in-process queue";
+  log.info(
+    { state, queue: redis?.name, concurrency },
+    `The worker is ready, with ${queue} and state in ${shortened(state)}`,
+  );
+  if (server) log.info({ url: server.url }, `Its page is at ${server.url}`);
+  worker.start();
+  return {
+    url: server?.url,
+    idle: () => worker.idle(),
+    async stop() {
+      await worker.stop();
+      if (server) await within(500, server.close());
+    },
+  };
+}
+
+async function serve(
+  control: WorkerControl,
+  { http }: Settings,
+  log: Log,
+): Promise<{ url: string; close(): Promise<void> } | undefined> {
+  if (!http) return undefined;
+  const { startServer } = await import("./server.js");
+  try {
+    return await startServer(control, { ...http, port: http.port ?? DEFAULT_PORT }, log);
+  } catch (error) {
+    const isTaken = [error, (error as Error).cause].some((each) => codeOf(each) === "EADDRINUSE");
+    if (http.port !== undefined || !isTaken) throw error;
+    return startServer(control, { ...http, port: 0 }, log);
+  }
+}
