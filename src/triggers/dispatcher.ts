@@ -4,7 +4,7 @@ import { settleSource } from "./afterwards.js";
 import { isFinal } from "./faults.js";
 import type { Intake, Log } from "./intake.js";
 import { type Notice, readMessage } from "./message.js";
-import type { Route } from "./route.js";
+import type { Origin, Route } from "./route.js";
 
 export interface DispatcherParts {
   intake: Intake;
@@ -75,11 +75,17 @@ export class Dispatcher {
       // The version that went missing under this job is back.
       await jobs.retry(record.id);
       await intake.submitRouted(spec, source, origin);
-    } else if (record.status === "done") {
+    } else if (record.status === "done" && !isTagged(record.source, source, origin)) {
       // The same content, uploaded again, is no new job; but it should not lie there as if it were waiting for one.
       await settleSource(record, this.#parts);
     }
   }
+}
+
+/** A tagged object stays, so each restart lists it again. Listings and look-ups agree on its time only to the second. */
+function isTagged(read: StoredObject, found: StoredObject, { afterwards }: Origin): boolean {
+  const isSameUpload = read.modifiedAt?.slice(0, 19) === found.modifiedAt?.slice(0, 19);
+  return isSameUpload && typeof afterwards === "object" && "tag" in afterwards;
 }
 
 function finalReason(error: unknown): string {

@@ -2,12 +2,12 @@ import { quoted, SpecError } from "../errors.js";
 import { schemeOf } from "../job/spec/addresses.js";
 import { invalid } from "../job/spec/validate.js";
 import { folderPrefix } from "./fixed-start.js";
+import type { Glob } from "./glob.js";
 import { ANYTHING, commonAddress, literal, type Pattern } from "./pattern.js";
 import { Route } from "./route.js";
 import type { RouteSpec, TriggerSettings } from "./schemas.js";
 
-/** Names to try a route's spec on, since an output such as `{name}` takes its format from the source. */
-const SAMPLE_NAMES = ["example.csv", "example.json", "example.xlsx"];
+const SAMPLE_ENDINGS = [".csv", ".csv.gz", ".json", ".xlsx"];
 
 /** The config's routes, in order. Throws a `SpecError` that lists what is wrong with them or with the triggers. */
 export function compileRoutes(settings: TriggerSettings): Route[] {
@@ -33,19 +33,18 @@ export function polledPrefix(poll: string, folder: string): string {
 
 function compileRoute(spec: RouteSpec, folder: string): Route {
   const route = new Route(spec, folder);
-  const { base, pattern } = route.glob;
-  let firstError: unknown;
-  for (const name of SAMPLE_NAMES) {
-    const ending = [[...literal(base), ANYTHING, ...literal(name.slice(name.indexOf(".")))]];
-    if (firstError !== undefined && commonAddress(pattern, ending) === undefined) continue;
-    try {
-      route.jobFor({ address: `${base}folder/${name}`, version: "" });
-      return route;
-    } catch (error) {
-      firstError ??= error;
-    }
-  }
-  throw firstError;
+  route.jobFor({ address: sampleOf(route.glob), version: "" });
+  return route;
+}
+
+/** An address to try a route's spec on. An output such as `{name}` takes its format from it, so it has one if it can. */
+function sampleOf({ base, pattern }: Glob): string {
+  const likely = SAMPLE_ENDINGS.flatMap((ending) => [
+    literal(`${base}folder/example${ending}`),
+    literal(`${base}example${ending}`),
+    [ANYTHING, ...literal(ending)],
+  ]);
+  return commonAddress(likely, pattern) ?? commonAddress([[ANYTHING]], pattern) ?? `${base}example.csv`;
 }
 
 /** Each way in which the worker's own writing would start another job. */
