@@ -1,4 +1,5 @@
 import { convertBlocks } from "./convert/convert-blocks.js";
+import type { Block } from "./input/block.js";
 import { readBlocks } from "./input/read-blocks.js";
 import type { Source } from "./input/source.js";
 import type { Range } from "./ranges/survey.js";
@@ -32,18 +33,25 @@ export async function pump(
   const totalBytes = job.source.sizeBytes && (range.endBytes ?? job.source.sizeBytes) - range.start.offsetBytes;
 
   function report(): void {
-    const readBytes = Math.max(0, source.reachedBytes - range.start.offsetBytes);
+    const readBytes = Math.max(source.reachedBytes, reached.position.offsetBytes) - range.start.offsetBytes;
     const { written, rejected, filtered } = reached.tally;
     lease.progress = { tally: reached.tally, readBytes, outputs: sinks.map((sink) => sink.totals) };
     context.onProgress?.({ rows: { written, rejected, filtered }, readBytes, totalBytes });
   }
 
+  let endRow: number | undefined;
+  async function* blocks(): AsyncGenerator<Block> {
+    for await (const block of readBlocks(source, job.plan, reached.position, range.endBytes)) {
+      if (block.isLast) endRow = block.end.row;
+      yield block;
+    }
+  }
+
   source.stopRewinding();
-  const blocks = readBlocks(source, job.plan, reached.position, range.endBytes);
   const setup = { plan: job.plan, transforms, rowsDone: reached.tally.emitted };
   let isBetweenBlocks = true;
   try {
-    for await (const { pieces, tally, end } of convertBlocks(blocks, setup, {
+    for await (const { pieces, tally, end } of convertBlocks(blocks(), setup, {
       threads,
       expectedBytes: totalBytes ?? 0,
     })) {
@@ -51,11 +59,13 @@ export async function pump(
       await allSettled(sinks.map((sink, index) => sink.write(pieces[index]!, end)));
       reached = { position: end, tally: addTallies(reached.tally, tally) };
       report();
+      // No checkpoint follows the last block: going on from there would read further, or count the input's end twice.
+      if (isEnough(reached.tally)) break;
+      if (end.row === endRow) continue;
       await checkpoints.saveIfDue(reached);
       isBetweenBlocks = true;
       lease.signal.throwIfAborted();
       signal?.throwIfAborted();
-      if (isEnough(reached.tally)) break;
     }
     await checkpoints.settled();
     return reached;

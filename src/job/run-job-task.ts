@@ -9,6 +9,7 @@ import { destinationsOf } from "./sinks/destinations.js";
 import { type Task, withSinks } from "./sinks/open-sinks.js";
 import type { Lease } from "./state/lease.js";
 import { isPlanned, type JobRecord, type PlannedJob } from "./state/records.js";
+import { Tails } from "./state/tails.js";
 
 /** A task's work is done, with this to save; or it must wait for these children. */
 export type Step = { done: Partial<JobRecord> } | { waitFor: string[] };
@@ -17,15 +18,19 @@ export type Step = { done: Partial<JobRecord> } | { waitFor: string[] };
 export async function runJobTask(lease: Lease<JobRecord>, context: JobContext, readSignal: AbortSignal): Promise<Step> {
   const { id, spec, source: object } = lease.record;
   const source = new Source(context.storage, object, readSignal);
+  const isFirstTurn = !isPlanned(lease.record);
   try {
-    if (!isPlanned(lease.record)) {
+    if (isFirstTurn) {
       const plan = await planJob(id, source, spec, context);
       await lease.update({ plan, plannedAt: new Date().toISOString(), cuts: planCuts(plan, spec, object, context) });
     }
     const task = { job: lease.record as PlannedJob, lease, context };
-    if (!task.job.cuts) return await runWhole(task, source);
-    const { leadRanges } = await import("./ranges/lead-ranges.js");
-    return await leadRanges(task, lease, source);
+    const step = task.job.cuts
+      ? await (await import("./ranges/lead-ranges.js")).leadRanges(task, lease, source)
+      : await runWhole(task, source);
+    // An earlier turn may have died between storing a tail and the checkpoint that names it, or frees it.
+    if ("done" in step && !isFirstTurn) await new Tails(context.state, id).removeAll(task.job.runId);
+    return step;
   } finally {
     await source.close();
   }

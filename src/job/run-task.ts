@@ -12,7 +12,7 @@ import {
   parseTaskId,
   type TaskRecord,
 } from "./state/records.js";
-import { discardUploads, releaseJob, rewound } from "./state/release.js";
+import { discardUploads, releaseIfOver, releaseJob, rewound } from "./state/release.js";
 
 const LEASE_MS = 30_000;
 const MAX_ATTEMPTS = 8;
@@ -125,13 +125,16 @@ async function takeTurn<Value extends TaskRecord>(
     await lease.end({ ...step.done, status: "done", error: undefined, finishedAt: new Date().toISOString() });
     return { next: "nothing" };
   } catch (thrown) {
-    return await recordFault(thrown, lease, context, duty).catch((error: unknown): Turn => {
+    return await recordFault(thrown, lease, context, duty).catch(async (error: unknown): Promise<Turn> => {
       if (codeOf(error) !== "lease_lost") throw error;
+      await releaseIfOver(duty.job(lease), lease.record.checkpoint, duty.range, context).catch(() => {});
       return { next: "again", afterMs: 0, because: "held" };
     });
   } finally {
     stop?.removeEventListener("abort", handBack);
     clearTimeout(deadline);
+    // If the record could not be written, the lease must run out rather than be renewed for ever.
+    lease.abort();
   }
 }
 
@@ -142,16 +145,20 @@ async function recordFault<Value extends TaskRecord>(
   duty: Duty<Value>,
 ): Promise<Turn> {
   const { maxAttempts = MAX_ATTEMPTS, backoffMs = BACKOFF_MS } = context;
-  const { attempts, checkpoint } = lease.record;
+  const { attempts, checkpoint, rewinds = 0 } = lease.record;
   const job = duty.job(lease);
   if (context.signal?.aborted || codeOf(lease.signal.reason) === "lease_lost") {
     await lease.end({ status: "queued", attempts: attempts - 1 });
+    // A range keeps its own lease when its job is run anew.
+    if (duty.range !== undefined) await releaseIfOver(job, checkpoint, duty.range, context).catch(() => {});
     return { next: "again", afterMs: 0, because: context.signal?.aborted ? "stopped" : "held" };
   }
 
   const error = jobErrorOf(thrown);
-  if (error.code === "upload_lost" && attempts < maxAttempts && isPlanned(job)) {
-    await lease.update({ checkpoint: rewound(job, checkpoint, duty.range) });
+  const isUploadLost = error.code === "upload_lost";
+  const mayTryAgain = Math.max(attempts, isUploadLost ? rewinds + 1 : 0) < maxAttempts;
+  if (isUploadLost && mayTryAgain && isPlanned(job)) {
+    await lease.update({ checkpoint: rewound(job, checkpoint, duty.range), rewinds: rewinds + 1 });
     await discardUploads(job, checkpoint, duty.range, context).catch(() => {});
     await lease.end({ status: "queued" });
     return { next: "again", afterMs: 0, because: "fault", error };
@@ -159,7 +166,7 @@ async function recordFault<Value extends TaskRecord>(
   if (
     thrown instanceof RowmillError &&
     thrown.outcome === "retry" &&
-    attempts < maxAttempts &&
+    mayTryAgain &&
     (isPlanned(job) || !context.isAttended)
   ) {
     const afterMs = Math.round(Math.min(MAX_BACKOFF_MS, backoffMs * 2 ** (attempts - 1)) * (0.75 + Math.random() / 2));

@@ -1,7 +1,7 @@
-import { codeOf, type Warning } from "../../errors.js";
+import { codeOf, RowmillError, type Warning } from "../../errors.js";
 import { outputNames } from "../plan/plan.js";
 import { addProgress } from "../progress.js";
-import { commit, enforceThreshold, seal } from "../publish.js";
+import { commit, commitUnlessSuperseded, enforceThreshold, seal } from "../publish.js";
 import { judgeRejects } from "../reject-threshold.js";
 import { type Destination, destinationsOf, type ObjectDestination } from "../sinks/destinations.js";
 import { ObjectSink } from "../sinks/object-sink.js";
@@ -11,6 +11,7 @@ import type { TaskRecord } from "../state/records.js";
 
 /** One range's share of one output. */
 interface Share {
+  range: number;
   destination: ObjectDestination;
   state: SinkState;
 }
@@ -22,7 +23,9 @@ export function joinRanges(task: Task, ranges: TaskRecord[]): Promise<Warning[]>
   const progress = addProgress(ranges.map((range) => range.progress!));
   const reached = { position: ranges.at(-1)!.checkpoint!.position, tally: progress.tally };
   const sharesOf = (output: number): Share[] =>
-    ranges.flatMap(({ checkpoint }, index) => shareOf(destinationsOf(job, index)[output]!, checkpoint!.sinks[output]!));
+    ranges.flatMap(({ checkpoint }, index) =>
+      shareOf(index, destinationsOf(job, index)[output]!, checkpoint!.sinks[output]!),
+    );
 
   lease.progress = progress;
   return withSinks(task, destinations, job.checkpoint?.sinks, async (sinks) => {
@@ -65,15 +68,21 @@ export async function lostRanges({ job, context }: Task, ranges: TaskRecord[]): 
   const lost: number[] = [];
   for (const [index, { checkpoint }] of ranges.entries()) {
     const shares = destinationsOf(job, index).flatMap((destination, output) =>
-      shareOf(destination, checkpoint!.sinks[output]!),
+      shareOf(index, destination, checkpoint!.sinks[output]!),
     );
     if ((await Promise.all(shares.map(isLost))).includes(true)) lost.push(index);
   }
   return lost;
 }
 
-function shareOf(destination: Destination, state: SinkState): Share[] {
-  return destination.kind === "object" && state.upload !== undefined ? [{ destination, state }] : [];
+/** It counts as a lost upload, so a job whose ranges keep vanishing fails in the end. */
+export function rangeLost(index: number): RowmillError {
+  const message = `What range ${index + 1} wrote was removed before it was joined, so it must be written again. Check that nothing else removes files beside the output.`;
+  return new RowmillError("upload_lost", message, { outcome: "retry" });
+}
+
+function shareOf(range: number, destination: Destination, state: SinkState): Share[] {
+  return destination.kind === "object" && state.upload !== undefined ? [{ range, destination, state }] : [];
 }
 
 /** Stitches pieces into the sink, or writes the manifest of parts to it. */
@@ -94,16 +103,26 @@ async function gather({ job, lease, context }: Task, sink: Sink, shares: Share[]
     };
     return sink.write([{ bytes: Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`), rows: 0, part: 0 }]);
   }
-  for (const { destination, state } of shares) {
+  for (const { range, destination, state } of shares) {
     context.signal?.throwIfAborted();
-    await sink.append((await context.storage.stat(destination.target.address, lease.signal))!, state);
+    lease.signal.throwIfAborted();
+    const piece = await context.storage.stat(destination.target.address, lease.signal);
+    if (piece?.sizeBytes !== state.bytes) throw rangeLost(range);
+    await sink.append(piece, state).catch((error: unknown) => {
+      // It is the piece that changed, not the job's input.
+      throw codeOf(error) === "source_changed" ? rangeLost(range) : error;
+    });
   }
 }
 
-async function commitParts({ lease, context }: Task, shares: Share[]): Promise<void> {
+/** If the parts are superseded then so is their manifest, and its warning speaks for them all. */
+async function commitParts(task: Task, shares: Share[]): Promise<void> {
+  const { lease, context } = task;
   for (const { destination, state } of shares) {
     if (destination.role !== "part") continue;
-    const upload = await context.storage.upload(destination.target, { state: state.upload }, lease.signal);
-    await upload.commit().finally(() => upload.close());
+    await commitUnlessSuperseded(task, destination.target, state.upload, async () => {
+      const upload = await context.storage.upload(destination.target, { state: state.upload }, lease.signal);
+      await upload.commit().finally(() => upload.close());
+    });
   }
 }

@@ -5,8 +5,8 @@ import type { Task } from "../sinks/open-sinks.js";
 import type { Lease } from "../state/lease.js";
 import { RecordFile } from "../state/record-file.js";
 import { childId, type JobRecord, newTaskRecord, type PlannedJob, type TaskRecord } from "../state/records.js";
-import { removePieces, rewound } from "../state/release.js";
-import { joinRanges, lostRanges } from "./join-ranges.js";
+import { discardUploads, removePieces, rewound } from "../state/release.js";
+import { joinRanges, lostRanges, rangeLost } from "./join-ranges.js";
 import { chainSurveys } from "./survey.js";
 
 const CHILDREN_READ_AT_ONCE = 16;
@@ -36,7 +36,8 @@ export async function leadRanges(task: Task, lease: Lease<JobRecord>, source: So
   if ("waitFor" in ranges) return ranges;
 
   const lost = task.job.checkpoint?.sealed ? [] : await lostRanges(task, ranges);
-  if (lost.length > 0) return { waitFor: await Promise.all(lost.map((index) => reopen(task, index))) };
+  for (const index of lost) await reopen(task, index, ranges[index]!);
+  if (lost.length > 0) throw rangeLost(lost[0]!);
   const warnings = await joinRanges(task, ranges);
   await removePieces(task.job, task.context);
   return { done: { warnings, resumes: ranges.reduce((sum, { resumes }) => sum + resumes, task.job.resumes) } };
@@ -62,11 +63,11 @@ async function children(
   return waitFor.length > 0 ? { waitFor } : (records as TaskRecord[]);
 }
 
-async function reopen({ job, context }: Task, index: number): Promise<string> {
-  const id = childId(job.id, "range", index);
-  await RecordFile.ofChild(context.state, job, id).modify((task) => ({
-    ...newTaskRecord(),
-    checkpoint: rewound(job, task?.checkpoint, index),
-  }));
-  return id;
+async function reopen({ job, lease, context }: Task, index: number, { checkpoint }: TaskRecord): Promise<void> {
+  // To a stale worker every range looks lost, once another has joined them and removed the pieces.
+  await lease.update();
+  await discardUploads(job, checkpoint, index, context);
+  await RecordFile.ofChild(context.state, job, childId(job.id, "range", index)).modify((task) =>
+    task?.status === "done" ? { ...newTaskRecord(), checkpoint: rewound(job, task.checkpoint, index) } : undefined,
+  );
 }

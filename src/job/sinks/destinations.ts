@@ -14,7 +14,14 @@ export interface ObjectDestination {
   onlyIfRows: boolean;
 }
 
-export type Destination = ObjectDestination | { kind: "topic"; target: TopicTarget } | { kind: "standardError" };
+export interface TopicDestination {
+  kind: "topic";
+  target: TopicTarget;
+  /** It is created with its first row, rather than when the job is planned. */
+  onlyIfRows: boolean;
+}
+
+export type Destination = ObjectDestination | TopicDestination | { kind: "standardError" };
 
 const CONTENT_TYPES = {
   csv: "text/csv",
@@ -28,8 +35,10 @@ export function destinationsOf({ spec, plan, runId }: PlannedJob, range?: number
   return [...plan.outputs, plan.rejects].map((output, index): Destination => {
     const isRejects = output === plan.rejects;
     const token = [runId, ...(range === undefined ? [] : [`r${range}`]), isRejects ? "rejects" : index].join("-");
-    if (output.format === "kafka")
-      return { kind: "topic", target: { topic: topicOf(output.to), token, compression: output.compression } };
+    if (output.format === "kafka") {
+      const target = { topic: topicOf(output.to), token, compression: output.compression };
+      return { kind: "topic", target, onlyIfRows: isRejects };
+    }
     if (isRejects && output.to === "-") return { kind: "standardError" };
 
     // Rejects hold the same data as the outputs, so they are encrypted as the first is.

@@ -48,8 +48,8 @@ async function textParts(output: JsonOutput | CsvOutput, names: string[]): Promi
   if (output.format === "json")
     return { head: Buffer.from("[\n"), separator: Buffer.from(ARRAY_SEPARATOR), tail: Buffer.from("\n]\n") };
   if (output.format !== "csv") return { head: none, separator: none, tail: none };
-  const codec = await loadCodec(output.encoding);
-  const header = output.header && names.length > 0 ? CsvRenderer.header(output, names, codec) : none;
+  const codec = loadCodec(output.encoding);
+  const header = CsvRenderer.header(output, names, codec).bytes;
   return { head: Buffer.concat([output.bom ? codec.mark : none, header]), separator: none, tail: none };
 }
 

@@ -3,8 +3,8 @@ import { outputNames } from "../plan/plan.js";
 import type { Lease } from "../state/lease.js";
 import type { PlannedJob, TaskRecord } from "../state/records.js";
 import { Tails } from "../state/tails.js";
-import type { TopicTarget, TopicWriter } from "../topics.js";
-import type { Destination } from "./destinations.js";
+import type { TopicWriter } from "../topics.js";
+import type { Destination, TopicDestination } from "./destinations.js";
 import { openFrame } from "./frames.js";
 import { ObjectSink } from "./object-sink.js";
 import { PlainSink } from "./plain-sink.js";
@@ -42,9 +42,7 @@ async function openSink(task: Task, destination: Destination, state: SinkState):
   const { job, lease, context } = task;
   if (destination.kind === "standardError") return new PlainSink(state, context.dryRun ? undefined : process.stderr);
   if (destination.kind === "topic") {
-    return context.dryRun
-      ? new PlainSink(state)
-      : new TopicSink(() => openWriter(task, destination.target, state), state);
+    return context.dryRun ? new PlainSink(state) : new TopicSink(() => openWriter(task, destination, state), state);
   }
   const { output, target, role, onlyIfRows } = destination;
   const frame = await openFrame(role === "manifest" ? MANIFEST : output, {
@@ -68,10 +66,12 @@ async function openSink(task: Task, destination: Destination, state: SinkState):
 
 async function openWriter(
   { job, lease, context }: Task,
-  target: TopicTarget,
+  { target, onlyIfRows }: TopicDestination,
   { mark = 0 }: SinkState,
 ): Promise<TopicWriter> {
-  const writer = await (await context.topics()).open(target, { mark, since: new Date(job.plannedAt) }, lease.signal);
+  const topics = await context.topics();
+  if (onlyIfRows) await topics.describe(target.topic, { create: true }, lease.signal);
+  const writer = await topics.open(target, { mark, since: new Date(job.plannedAt) }, lease.signal);
   try {
     // The last to open a writer fences the others, whoever that is. So a stale worker must stop here, having sent nothing.
     await lease.update();

@@ -44,7 +44,7 @@ export async function claimOutput(
     const current = await file.load();
     const other = current?.record.runId === runId ? undefined : current?.record;
     if (other && isNewer(other, mine)) return false;
-    if (other) await storage.discard(other.target, { state: other.upload });
+    if (other?.upload !== undefined) await storage.discard(other.target, { state: other.upload });
     if (await file.replace(mine, current?.version)) return true;
   }
 }

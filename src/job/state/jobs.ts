@@ -128,6 +128,7 @@ export class Jobs {
     const fresh = {
       status: "queued",
       attempts: 0,
+      rewinds: undefined,
       error: undefined,
       notBefore: undefined,
       finishedAt: undefined,
@@ -173,8 +174,11 @@ export class Jobs {
       // A record that cannot be read is left as it is.
       const record = modifiedAt < before ? await this.get(id).catch(() => undefined) : undefined;
       if (!record || !hasEnded(record) || (await keeps?.(record))) continue;
-      await this.remove(record);
-      count++;
+      // One that cannot be freed now must not hold up the rest. It is tried again the next time.
+      count += await this.remove(record).then(
+        () => 1,
+        () => 0,
+      );
     }
     for await (const { key, modifiedAt } of this.#state.list("claims/"))
       if (modifiedAt < before) await this.#state.remove(key);

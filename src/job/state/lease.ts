@@ -64,7 +64,9 @@ export class Lease<Value extends TaskRecord> {
     return this.#aborter.signal;
   }
 
-  abort(reason: unknown): void {
+  /** Stops the work and the renewals. The lease can still be ended, and otherwise runs out. */
+  abort(reason?: unknown): void {
+    clearTimeout(this.#renewal);
     this.#aborter.abort(reason);
   }
 

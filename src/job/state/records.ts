@@ -43,6 +43,8 @@ export interface TaskRecord {
   attempts: number;
   /** How often it has gone on from a checkpoint. */
   resumes: number;
+  /** How often it has begun its objects anew, having found an upload gone. Getting further does not reset this. */
+  rewinds?: number;
   holder?: Holder;
   /** The end of the wait after a failed attempt. */
   notBefore?: string;

@@ -45,13 +45,26 @@ export async function discardUploads(
 export async function removePieces(job: PlannedJob, { storage }: Stores): Promise<void> {
   for (const range of job.ranges?.keys() ?? []) {
     for (const destination of destinationsOf(job, range)) {
-      const piece =
-        destination.kind === "object" &&
-        destination.role === "piece" &&
-        (await storage.stat(destination.target.address));
+      if (destination.kind !== "object" || destination.role !== "piece") continue;
+      // A stale worker may have begun the piece again after it was committed.
+      await storage.discard(destination.target);
+      const piece = await storage.stat(destination.target.address);
       if (piece) await storage.remove(piece);
     }
   }
+}
+
+/** Frees what a stale worker began after its run of the job was over, which nobody else will come back for. */
+export async function releaseIfOver(
+  job: JobRecord,
+  checkpoint: Checkpoint | undefined,
+  range: number | undefined,
+  stores: Stores,
+): Promise<void> {
+  const latest = (await RecordFile.ofJob(stores.state, job.id).load())?.record;
+  if (!isPlanned(job) || (latest?.runId === job.runId && latest.status !== "done")) return;
+  await discardUploads(job, checkpoint, range, stores);
+  await new Tails(stores.state, job.id).removeAll(job.runId);
 }
 
 /** Frees all that a job which has ended unfinished still holds. Run again, it writes its objects from the start. */
@@ -62,12 +75,12 @@ export async function releaseJob(job: JobRecord, stores: Stores): Promise<void> 
     await discardUploads(job, (await file.load())?.record.checkpoint, range, stores);
     await file.modify(
       (task): TaskRecord | undefined =>
-        task && { ...newTaskRecord(), checkpoint: rewound(job, task.checkpoint, range) },
+        task && { ...newTaskRecord(), progress: task.progress, checkpoint: rewound(job, task.checkpoint, range) },
     );
   }
   await removePieces(job, stores);
   await discardUploads(job, job.checkpoint, undefined, stores);
-  await new Tails(stores.state, job.id).removeAll();
+  await new Tails(stores.state, job.id).removeAll(job.runId);
   if (!job.checkpoint) return;
   const isStillIdle = (latest: JobRecord | undefined): latest is JobRecord =>
     latest?.runId === job.runId && !latest.holder;

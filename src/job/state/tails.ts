@@ -40,7 +40,9 @@ export class Tails {
     for (const key of keysOf(before)) if (!kept.includes(key)) await this.#store.remove(key);
   }
 
-  async removeAll(): Promise<void> {
-    for await (const { key } of this.#store.list(this.#prefix)) await this.#store.remove(key);
+  /** Those of one run of the job, whether a checkpoint names them or not. */
+  async removeAll(runId: string): Promise<void> {
+    for await (const { key } of this.#store.list(this.#prefix))
+      if (key.startsWith(this.#prefix + runId)) await this.#store.remove(key);
   }
 }

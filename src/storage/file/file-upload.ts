@@ -121,9 +121,9 @@ export class FileUpload implements Upload {
     if (this.#isCommitted) return;
     await this.seal();
     await this.#explained(async () => {
-      // A draft of another length is that of a later attempt, begun after ours was committed or discarded.
-      const isWhole = (await unlessMissing(stat(this.#draftPath)))?.size === this.#sizeBytes;
-      const isPublished = isWhole && (await unlessMissing(this.#publish().then(() => true)));
+      // Another file under the draft's name is that of a later attempt, begun after ours was committed or discarded.
+      const isOurDraft = this.#isOurs(await unlessMissing(stat(this.#draftPath, { bigint: true })));
+      const isPublished = isOurDraft && (await unlessMissing(this.#publish().then(() => true)));
       if (!isPublished && !this.#isOurs(await this.#existing())) throw this.#lost("is gone");
       if (this.#sync) await syncFolder(dirname(this.#path));
     });
