@@ -13,7 +13,7 @@ export async function settleSource(record: JobRecord, { storage, log }: { storag
   if (afterwards === "keep" || status !== "done") return;
   const fields = { job, input: source.address };
   if (warnings.some(({ code }) => code === "superseded"))
-    return log.warn(fields, "The source is kept, as a newer input's output took the place of its own");
+    return log.warn(fields, "The source is kept, as a newer input's output took the place of its own.");
 
   const [verb, acting] =
     afterwards === "delete"
@@ -21,6 +21,6 @@ export async function settleSource(record: JobRecord, { storage, log }: { storag
       : "move" in afterwards
         ? ["moved", storage.move(source, afterwards.move)]
         : ["tagged", storage.tag(source, afterwards.tag)];
-  if (await acting) log.debug(fields, `The source is ${verb}`);
-  else log.debug(fields, `The source is not ${verb}, as it has changed or gone`);
+  if (await acting) log.debug(fields, `The source is ${verb}.`);
+  else log.debug(fields, `The source is not ${verb}, as it has changed or gone.`);
 }

@@ -1,3 +1,4 @@
+import { quoted } from "../errors.js";
 import type { Jobs } from "../job/state/jobs.js";
 import type { Storage, StoredObject } from "../job/storage.js";
 import { settleSource } from "./afterwards.js";
@@ -20,10 +21,12 @@ export interface DispatcherParts {
 export class Dispatcher {
   readonly #routes: Route[];
   readonly #parts: DispatcherParts;
+  readonly #maxMessageBytes: number | undefined;
 
-  constructor(routes: Route[], parts: DispatcherParts) {
+  constructor(routes: Route[], parts: DispatcherParts, maxMessageBytes?: number) {
     this.#routes = routes;
     this.#parts = parts;
+    this.#maxMessageBytes = maxMessageBytes;
   }
 
   /** The first that matches. So an object has one job, and nothing else needs it once that job has moved it. */
@@ -33,7 +36,7 @@ export class Dispatcher {
 
   async takeMessage(trigger: string, body: string): Promise<void> {
     const reasons = new Set<string>();
-    for (const notice of readMessage(body)) {
+    for (const notice of readMessage(body, this.#maxMessageBytes)) {
       if (notice.kind === "unreadable") reasons.add(notice.why);
       else await this.#takeNotice(trigger, notice).catch((error: unknown) => reasons.add(finalReason(error)));
     }
@@ -49,19 +52,19 @@ export class Dispatcher {
   /** Says that no route takes an address. Folders and hidden files are expected, so only debugging shows those. */
   passOver(trigger: string, address: string): void {
     const level = /\/\.|\/$/.test(address) ? "debug" : "info";
-    this.#parts.log[level]({ trigger, input: address }, "No route matches this object");
+    this.#parts.log[level]({ trigger }, `No route matches ${quoted(address, 300)}.`);
   }
 
   async #takeNotice(trigger: string, notice: Exclude<Notice, { kind: "unreadable" }>): Promise<void> {
     const { intake, storage, log } = this.#parts;
-    if (notice.kind === "ignored") return log.debug({ trigger }, `A message is passed over, as ${notice.why}`);
+    if (notice.kind === "ignored") return log.debug({ trigger }, `A message is passed over, as ${notice.why}.`);
     if (notice.kind === "spec") return void (await intake.submit(notice.spec));
 
     // An event is only a hint. What is read is whatever the store holds now, and only where a route says so.
     const routed = notice.addresses.filter((address) => this.routeFor(address));
     if (routed.length === 0) return this.passOver(trigger, notice.addresses[0]!);
     const found = (await Promise.all(routed.map((address) => storage.stat(address)))).flatMap((it) => it ?? []);
-    if (found.length === 0) return log.info({ trigger, input: routed[0] }, "The object of an event is gone");
+    if (found.length === 0) return log.info({ trigger }, `An event names ${quoted(routed[0]!, 300)}, which is gone.`);
     const meant = found.filter(({ version }) => unquoted(version) === unquoted(notice.eTag ?? ""));
     for (const source of meant.length > 0 ? meant : found) await this.#submit(source);
   }

@@ -1,6 +1,6 @@
 import { quoted } from "../errors.js";
 
-export const MAX_MESSAGE_BYTES = 256 << 10;
+const MAX_MESSAGE_BYTES = 256 << 10;
 
 /** One thing that a message says. */
 export type Notice =
@@ -11,10 +11,9 @@ export type Notice =
   | { kind: "unreadable"; why: string };
 
 /** Reads a job spec, or bucket events as S3, SNS, EventBridge and S3-compatible stores send them. */
-export function readMessage(body: string): Notice[] {
+export function readMessage(body: string, maxBytes = MAX_MESSAGE_BYTES): Notice[] {
   const sizeBytes = Buffer.byteLength(body);
-  if (sizeBytes > MAX_MESSAGE_BYTES)
-    return [unreadable(`The message has ${sizeBytes} bytes, and the limit is ${MAX_MESSAGE_BYTES} (256 KiB).`)];
+  if (sizeBytes > maxBytes) return [unreadable(`The message has ${sizeBytes} bytes, and the limit is ${maxBytes}.`)];
   if (body.trim() === "") return [{ kind: "ignored", why: "it is empty" }];
   let message: unknown;
   try {
@@ -30,7 +29,7 @@ export function readMessage(body: string): Notice[] {
   if (Array.isArray(records)) return records.map(readRecord);
   if (at(message, "source") === "aws.s3") return [readEventBridge(message)];
   const wrapped = textAt(message, "Message");
-  if (at(message, "Type") === "Notification" && wrapped !== undefined) return readMessage(wrapped);
+  if (at(message, "Type") === "Notification" && wrapped !== undefined) return readMessage(wrapped, maxBytes);
   if (at(message, "Type") === "SubscriptionConfirmation")
     return [unreadable("SNS asks to confirm a subscription. Open its SubscribeURL yourself if you expected that.")];
   return [unreadable("The message is neither a bucket event nor a job spec, which has input and outputs.")];

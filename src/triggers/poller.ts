@@ -1,3 +1,4 @@
+import { quoted } from "../errors.js";
 import { schemeOf } from "../job/spec/addresses.js";
 import type { Storage, StoredObject } from "../job/storage.js";
 import type { Dispatcher } from "./dispatcher.js";
@@ -95,7 +96,8 @@ export class Poller implements Lookout {
       const { address, version } = object;
       const sighting = this.#sightings.get(address)!;
       if (held.has(address)) {
-        if (sighting.stage !== "held") log.info({ trigger: this.name, input: address }, "Waiting for a file's writer");
+        if (sighting.stage !== "held")
+          log.info({ trigger: this.name }, `${quoted(address, 300)} is left until its writer closes it.`);
         sighting.stage = "held";
         return;
       }

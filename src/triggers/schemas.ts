@@ -72,6 +72,8 @@ export interface TriggerSettings {
   routes?: readonly RouteSpec[];
   reports?: ReportsSpec;
   stateAddress: string;
+  /** A longer message is set aside unread. Default 256 KiB. */
+  maxMessageBytes?: number;
   /** What relative paths start from. */
   folder: string;
 }

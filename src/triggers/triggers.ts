@@ -47,7 +47,7 @@ export function checkRouting(settings: TriggerSettings): void {
 export async function startTriggers(settings: TriggerSettings, parts: TriggerParts): Promise<Triggers> {
   const { triggers = [], reports, folder } = settings;
   const { storage, log } = parts;
-  const dispatcher = new Dispatcher(compileRoutes(settings), parts);
+  const dispatcher = new Dispatcher(compileRoutes(settings), parts, settings.maxMessageBytes);
   const polled = triggers.flatMap(({ poll }) => (poll === undefined ? [] : polledPrefix(poll, folder)));
   const openReporters = async (): Promise<Reporter[]> => [
     ...(reports?.kafka === undefined ? [] : [await topicReporter(reports.kafka, brokersOf(parts))]),

@@ -78,12 +78,13 @@ export class Watch {
     const trigger = this.#lookout.name;
     const problem = `${trigger}: ${messageOf(error)}`;
     if (problem !== this.problem)
-      this.#log[isLasting(error) ? "error" : "warn"]({ trigger, code: codeOf(error) }, messageOf(error));
+      this.#log[isLasting(error) ? "error" : "warn"]({ trigger, code: codeOf(error) }, problem);
     this.problem = problem;
   }
 
   #noteRecovery(): void {
-    if (this.problem !== undefined) this.#log.info({ trigger: this.#lookout.name }, "The trigger works again");
+    const trigger = this.#lookout.name;
+    if (this.problem !== undefined) this.#log.info({ trigger }, `${trigger} works again.`);
     this.problem = undefined;
   }
 }

@@ -66,3 +66,17 @@ export async function startReceiver(...statuses) {
   onTestFinished(() => server.close());
   return { url: `http://127.0.0.1:${server.address().port}/secret-path`, posts };
 }
+
+/** Makes an SNS topic that delivers to a queue, and gives its ARN. The test server needs a scope, and no signature. */
+export async function createSnsTopic(queue) {
+  const authorization = "AWS4-HMAC-SHA256 Credential=test/20240101/us-east-1/sns/aws4_request, SignedHeaders=host";
+  async function call(fields) {
+    const request = { method: "POST", headers: { authorization }, body: new URLSearchParams(fields) };
+    const response = await fetch(startedServices().s3.address, request);
+    if (!response.ok) throw new Error(`SNS answered ${response.status} to ${fields.Action}.`);
+    return response.text();
+  }
+  const [, TopicArn] = /<TopicArn>(.+)<\/TopicArn>/.exec(await call({ Action: "CreateTopic", Name: uniqueName() }));
+  await call({ Action: "Subscribe", TopicArn, Protocol: "sqs", Endpoint: queue.arn });
+  return TopicArn;
+}

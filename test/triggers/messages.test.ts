@@ -69,7 +69,7 @@ describeWith(["s3"], "messages", () => {
       ["{", "not JSON"],
       ["null", "neither"],
       [JSON.stringify({ input: address, output: [] }), "outputs is required"],
-      [JSON.stringify({ input: "é".repeat(140_000) }), "256 KiB"],
+      [JSON.stringify({ input: "é".repeat(140_000) }), "limit is 262144"],
       [JSON.stringify({ Type: "SubscriptionConfirmation" }), "SubscribeURL"],
       [JSON.stringify({ Records: [record(`${bucket}/in`, "a.csv")] }), "no valid bucket"],
       [JSON.stringify({ Records: [null, record(bucket, "in/a.csv")] }), "no S3 event"],

@@ -26,7 +26,9 @@ describe("polling a folder", () => {
     await rig.caughtUp();
     expect(rig.inputs()).toEqual([...paths, paths[0], added].sort());
     expect(rig.submissions).toBe(602);
-    expect(rig.logged.filter(({ level }) => level !== "debug")).toMatchObject([{ input: `${folder}/in/notes.md` }]);
+    expect(rig.logged.filter(({ level }) => level !== "debug")).toMatchObject([
+      { message: `No route matches "${folder}/in/notes.md".` },
+    ]);
   });
 
   it("finds the same jobs after a restart, as dates come from the file", async () => {
