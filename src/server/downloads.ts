@@ -1,12 +1,13 @@
 // A request names a job and a key, never a path. Paths come from the job's report alone.
 import { constants } from "node:fs";
-import { lstat, open, realpath } from "node:fs/promises";
+import { type FileHandle, lstat, open, realpath } from "node:fs/promises";
 import { basename, sep } from "node:path";
-import { Readable } from "node:stream";
 import { codeOf, quoted } from "../errors.js";
 import type { Report } from "../job/report.js";
 import { isStream, schemeOf } from "../job/spec/addresses.js";
 import { Refusal } from "./refusal.js";
+
+const CHUNK_BYTES = 256 * 1024;
 
 /** Which local files may be served: any output of an embedded worker, and otherwise those in the drop folder. */
 export interface Reach {
@@ -66,9 +67,26 @@ export async function download(report: Report, key: string, reach: Reach, method
     return new Response(null, { headers });
   }
   const handle = await open(file.path, constants.O_RDONLY | constants.O_NOFOLLOW);
-  const stream = handle.createReadStream();
   headers.set("Content-Length", String((await handle.stat()).size));
-  return new Response(Readable.toWeb(stream) as ReadableStream, { headers });
+  return new Response(contentsOf(handle), { headers });
+}
+
+/** Reads only as fast as the caller takes, and closes the file however the download ends. */
+function contentsOf(handle: FileHandle): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    async pull(controller) {
+      try {
+        const { buffer, bytesRead } = await handle.read({ buffer: Buffer.allocUnsafe(CHUNK_BYTES) });
+        if (bytesRead > 0) return controller.enqueue(buffer.subarray(0, bytesRead));
+        await handle.close();
+        controller.close();
+      } catch (error) {
+        await handle.close();
+        throw error;
+      }
+    },
+    cancel: () => handle.close(),
+  });
 }
 
 /** RFC 6266: a plain name for every client, and the exact one for those that read `filename*`. */

@@ -4,7 +4,8 @@ import { basename, join, relative } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { safeName } from "../../src/server/drops.js";
-import { appOf, BYTES_TYPE, newLog, refusalOf, reportWith, serve, standIn, temporaryFolder } from "./stand-in.js";
+import { tempFolder } from "../services/scratch.js";
+import { appOf, BYTES_TYPE, newLog, refusalOf, reportWith, serve, standIn } from "./stand-in.js";
 
 const sending = (body) => ({ method: "POST", headers: BYTES_TYPE, body, duplex: "half" });
 
@@ -17,7 +18,7 @@ describe("a dropped file", () => {
     ["a\r\n\0b.xlsx", "a___b.xlsx", "a___b.xlsx"],
     [`${"é".repeat(300)}.csv`, `${"é".repeat(60)}.csv`, `${"é".repeat(60)}.xlsx`],
   ])("named %j stays in a folder of its own", async (name, input, output) => {
-    const [control, dropFolder] = [standIn(), await temporaryFolder()];
+    const [control, dropFolder] = [standIn(), tempFolder()];
     const query = new URLSearchParams({ name, format: "xlsx", infer: "false" });
     expect((await appOf(control, { dropFolder })(`/api/drops?${query}`, sending("a\n1\n"))).status).toBe(201);
     const own = join(dropFolder, ...(await readdir(dropFolder)));
@@ -45,7 +46,7 @@ describe("a dropped file", () => {
   });
 
   it("leaves nothing behind if it is too large, or its choices are wrong", async () => {
-    const [control, dropFolder] = [standIn(), await temporaryFolder()];
+    const [control, dropFolder] = [standIn(), tempFolder()];
     const ask = appOf(control, { dropFolder, maxDropBytes: 10 });
     expect(await refusalOf(ask("/api/drops?name=a.csv", sending("x".repeat(11))))).toBe("413 body_too_large");
     for (const query of ["", "name=a.csv&format=../csv", "name=a.csv&infer=1"]) {
@@ -56,7 +57,7 @@ describe("a dropped file", () => {
   });
 
   it("is written as it arrives, and never becomes a job if it is cut short", async () => {
-    const [control, dropFolder, log] = [standIn(), await temporaryFolder(), newLog()];
+    const [control, dropFolder, log] = [standIn(), tempFolder(), newLog()];
     const { url } = await serve(control, { dropFolder }, log);
     const upload = request(`${url}/api/drops?name=a.csv`, sending()).on("error", () => {});
     upload.write("a\n1\n");
@@ -75,7 +76,7 @@ describe("a dropped file", () => {
 
 describe("a download", () => {
   async function jobWith(outputs, { isEmbedded = false, status = "done" } = {}) {
-    const root = await temporaryFolder();
+    const root = tempFolder();
     for (const folder of ["drops", "drops-not"]) await mkdir(join(root, folder));
     for (const file of ["drops/own.csv", 'drops/é";\n.csv', "drops-not/other.csv"])
       await writeFile(join(root, file), file);

@@ -1,7 +1,4 @@
 // A worker's control with jobs in memory and nothing to run them, for the rules that no job is needed for.
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { reportOf } from "../../src/job/report.js";
 import { newTaskRecord } from "../../src/job/state/records.js";
@@ -62,12 +59,6 @@ export async function serve(control, settings = {}, log = newLog()) {
   const server = await startServer(control, { host: "127.0.0.1", port: 0, ...settings }, log);
   onTestFinished(() => server.close());
   return server;
-}
-
-export async function temporaryFolder() {
-  const folder = await mkdtemp(join(tmpdir(), "rowmill-server-"));
-  onTestFinished(() => rm(folder, { recursive: true, force: true }));
-  return folder;
 }
 
 /** Such as "404 job_missing". */

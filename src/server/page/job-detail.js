@@ -10,6 +10,7 @@ const CHARACTER_NAMES = new Map([
   ["\t", "tab"],
   ["|", "bar"],
   [" ", "space"],
+  ['"', "double quote"],
 ]);
 
 /** `files` are those that can be downloaded. `onChange` is called once a button has changed the job. */
@@ -106,29 +107,35 @@ function drawNotices({ status, error, warnings }) {
 }
 
 function drawOutputs({ id, status, outputs, rejectsTo, rejected, files }) {
-  const line = (key, kind, address, note) => {
+  const line = (key, kind, address, note, bytes) => {
     const file = files.find((each) => each.key === key);
     const save = () => download(`${jobPath(id)}/files/${key}`, file.name);
     return make(
       "li",
       make("span.kind", kind),
-      make("span.address", { title: address }, file ? visible(file.name) : visible(address)),
-      make("span.quiet", joined(note, file && size(file.sizeBytes))),
+      drawAddress(address),
+      make("span.quiet", joined(note, (file || bytes > 0) && size(file?.sizeBytes ?? bytes))),
       file && button("Download", save, `Download ${file.name}`),
     );
   };
-  const lines = outputs.map(({ to, format, rows }, index) => {
+  const pending = status === "failed" || status === "cancelled" ? "not written" : "appears when done";
+  const lines = outputs.map(({ to, format, rows, bytes }, index) => {
     const isVisible = status === "done" || format === "kafka";
-    return line(String(index), format, to, isVisible ? counted(rows, "row") : "appears when done");
+    return line(String(index), format, to, isVisible ? counted(rows, "row") : pending, bytes);
   });
   if (rejectsTo) lines.push(line("rejects", "rejects", rejectsTo, status === "done" && counted(rejected, "row")));
   return [heading("Outputs"), make("ul.outputs", lines)];
 }
 
+function drawAddress(address) {
+  const name = nameOf(address);
+  return make("span.address", make("span.quiet", visible(address).slice(0, -name.length)), name);
+}
+
 function drawRejects({ count, first }) {
   if (first.length === 0) return undefined;
   const rows = first.map(({ line, column, message, raw }) => [
-    number(line),
+    line,
     [
       make("p", column !== null && make("strong", visible(column), ": "), visible(message)),
       raw && make("pre", visible(raw)),
@@ -139,10 +146,7 @@ function drawRejects({ count, first }) {
 
 function drawSkipped({ lines, blankLines, first }) {
   if (lines + blankLines === 0) return undefined;
-  const rows = first.map(({ line, reason, text }) => [
-    number(line),
-    [make("p", capital(reason)), make("pre", visible(text))],
-  ]);
+  const rows = first.map(({ line, reason, text }) => [line, [make("p", capital(reason)), make("pre", visible(text))]]);
   const note = joined(lines > 0 && firstOf(first.length, lines), blankLines > 0 && `${number(blankLines)} blank`);
   return [heading("Skipped lines", note), rows.length > 0 && lineTable("Skipped lines", rows)];
 }

@@ -26,7 +26,7 @@ function summaryOf({ status, input, rows, warnings, error, share, speed, created
   const notes = {
     queued: error && "will be tried again",
     running: joined(
-      share !== undefined && `${Math.floor(share * 100)}%`,
+      share === undefined ? rows.read > 0 && counted(rows.read, "row") : `${Math.floor(share * 100)}%`,
       speed?.rows > 0 && `${roughly(speed.rows)} rows/s`,
     ),
     done: joined(

@@ -44,24 +44,22 @@ async function look() {
   // The worker lists the last changed first, and in that order running jobs would keep changing places.
   jobs.sort((one, other) => other.createdAt.localeCompare(one.createdAt) || one.id.localeCompare(other.id));
 
-  const id = location.hash.slice(1) || (defaultId ??= jobs[0]?.id);
-  let missing;
-  if (id && !jobs.some((job) => job.id === id)) {
-    await ask(jobPath(id)).then(
-      (job) => jobs.push(job),
-      (error) => (missing = error.message),
-    );
-  }
+  const id = location.hash.slice(1) || defaultId;
+  // A fault in one job must not hide the others.
+  let trouble;
+  const note = (error) => void (trouble = error.message);
+  if (id && !jobs.some((job) => job.id === id)) await ask(jobPath(id)).then((job) => jobs.push(job), note);
   const chosen = jobs.find((job) => job.id === id) ?? jobs[0];
-  const { files = [] } = chosen?.status === "done" ? await ask(`${jobPath(chosen.id)}/files`) : {};
-  return { worker, jobs, messages, problem, missing, hasMore, chosenId: chosen?.id, files };
+  const { files = [] } = (chosen?.status === "done" && (await ask(`${jobPath(chosen.id)}/files`).catch(note))) || {};
+  if (!location.hash) defaultId = chosen?.id;
+  return { worker, jobs, messages, problem, trouble, hasMore, chosenId: chosen?.id, files };
 }
 
-function show({ worker, jobs, messages, problem, missing, hasMore, chosenId, files }) {
+function show({ worker, jobs, messages, problem, trouble, hasMore, chosenId, files }) {
   byId("sign-in").hidden = true;
   main.hidden = false;
   if (problem) showHealth("failed", "Not ready", problem);
-  else showHealth("done", "Ready", location.hash ? missing : undefined);
+  else showHealth("done", "Ready", trouble);
   if (worker.takesDrops) takeDrops(worker.maxDropBytes, (job) => (location.hash = job.id));
   const paced = withPace(jobs);
   showJobs(paced, chosenId);
