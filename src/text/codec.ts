@@ -1,3 +1,5 @@
+import { createRequire } from "node:module";
+import type Iconv from "iconv-lite";
 import { knownEncoding } from "./encoding-names.js";
 import { multiByteCodec, MULTI_BYTE_LAYOUTS } from "./multi-byte-codec.js";
 import { singleByteCodec } from "./single-byte-codec.js";
@@ -24,17 +26,17 @@ export interface Codec {
   firstUnencodable(text: string): string | undefined;
 }
 
-const codecs = new Map<string, Promise<Codec>>();
+const codecs = new Map<string, Codec>();
 
 /** The codec of an encoding. Plain "utf-16" and "utf-32" are little-endian here: detection settles them for input. */
-export async function loadCodec(name: string): Promise<Codec> {
+export function loadCodec(name: string): Codec {
   const known = knownEncoding(name);
   const codec = codecs.get(known) ?? createCodec(known);
   codecs.set(known, codec);
   return codec;
 }
 
-async function createCodec(name: string): Promise<Codec> {
+function createCodec(name: string): Codec {
   if (name === "utf-8") return utf8Codec;
   if (name.startsWith("utf-16")) return utf16Codec(!name.endsWith("be"));
   if (name.startsWith("utf-32")) return utf32Codec(!name.endsWith("be"));
@@ -44,7 +46,7 @@ async function createCodec(name: string): Promise<Codec> {
   if (name === "iso-8859-1") return singleByteCodec(name, upperHalf.toString("latin1"));
 
   // iconv-lite supplies the tables. Its decoders keep state and make strings, and these codecs must do neither.
-  const { default: iconv } = await import("iconv-lite");
+  const iconv = createRequire(import.meta.url)("iconv-lite") as typeof Iconv;
   const layout = MULTI_BYTE_LAYOUTS[name];
   if (layout === undefined) return singleByteCodec(name, iconv.decode(upperHalf, name));
   return multiByteCodec(name, layout, {

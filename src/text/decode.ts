@@ -60,7 +60,7 @@ async function* decodeMarked(
   const cursor = new Cursor(source);
   try {
     const mark = await peekMark(cursor, markFamily);
-    const codec = await loadCodec(mark?.encoding ?? fallback);
+    const codec = loadCodec(mark?.encoding ?? fallback);
     let isAtMark = mark !== undefined && !options.keepMark;
     let offsetBytes = 0;
     for await (const bytes of wholeSequences(cursor, codec)) {

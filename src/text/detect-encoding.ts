@@ -33,7 +33,7 @@ export async function detectEncoding(
   if (isUtf8(asUtf8)) return unmarked("utf-8", hasJisEscapes(sample) ? JIS_ESCAPES : undefined);
 
   const { guessCodePage } = await import("./guess-code-page.js");
-  const guess = await guessCodePage(sample, options.complete);
+  const guess = guessCodePage(sample, options.complete);
   return unmarked(guess.encoding, guess.warning);
 }
 

@@ -36,7 +36,7 @@ export function encode(encoding = "utf-8", options: EncodeOptions = {}): Pipe<st
   const name = knownEncoding(encoding);
   const { mark = name === "utf-16" || name === "utf-32" } = options;
   return async function* (source) {
-    const codec = await loadCodec(name);
+    const codec = loadCodec(name);
     const bytesOf = (text: string): Uint8Array => codec.fromUtf8(Buffer.from(text));
     let unwrittenMark = mark && codec.mark.length > 0 ? codec.mark.slice() : undefined;
     for await (const text of wholeCharacters(source)) {

@@ -58,19 +58,16 @@ interface Reading extends Cost {
 }
 
 /** The encoding of a sample that is not valid UTF-8. */
-export async function guessCodePage(
-  sample: Uint8Array,
-  complete: boolean,
-): Promise<{ encoding: string; warning?: Warning }> {
+export function guessCodePage(sample: Uint8Array, complete: boolean): { encoding: string; warning?: Warning } {
   const words = nonAsciiWords(sample, complete);
   const { valid, invalid } = countUtf8(words);
   if (valid >= 4 * invalid) return { encoding: "utf-8" };
 
-  const read = (candidates: Candidate[]): Promise<Reading[]> => Promise.all(candidates.map((c) => readAs(c, words)));
+  const read = (candidates: Candidate[]): Reading[] => candidates.map((candidate) => readAs(candidate, words));
   const byCost = (a: Reading, b: Reading): number => a.bits - b.bits;
-  const readings = (await read(valid > 0 ? [...SINGLE_BYTE, DAMAGED_UTF8] : SINGLE_BYTE)).sort(byCost);
+  const readings = read(valid > 0 ? [...SINGLE_BYTE, DAMAGED_UTF8] : SINGLE_BYTE).sort(byCost);
   if (readings[0]!.encoding !== "windows-1252" || readings[0]!.bitsPerCharacter > ORDINARY_BITS) {
-    readings.push(...(await read(MULTI_BYTE)));
+    readings.push(...read(MULTI_BYTE));
     readings.sort(byCost);
   }
   const best = readings[0]!;
@@ -117,8 +114,8 @@ function countUtf8(words: Buffer[]): { valid: number; invalid: number } {
 
 const spokenByEncoding = new Map<string, Language[]>();
 
-async function readAs([encoding, priorBits, spoken]: Candidate, encodedWords: Buffer[]): Promise<Reading> {
-  const codec = await loadCodec(encoding);
+function readAs([encoding, priorBits, spoken]: Candidate, encodedWords: Buffer[]): Reading {
+  const codec = loadCodec(encoding);
   const models = spokenByEncoding.get(encoding) ?? (Array.isArray(spoken) ? spoken : spoken(codec));
   spokenByEncoding.set(encoding, models);
   const words = encodedWords.map((word) => decodeWord(word, codec));

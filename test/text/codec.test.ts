@@ -33,7 +33,7 @@ const awkwardBytes = fc
 
 describe.each(Object.entries(SAMPLES))("%s", (name, sample) => {
   it("agrees with iconv-lite both ways", async () => {
-    const codec = await loadCodec(name);
+    const codec = loadCodec(name);
     const texts = fc.string({ unit: fc.constantFrom(...sample, "a", "1,", "\n", "long ascii run"), size: "medium" });
     fc.assert(
       fc.property(texts, (value) => {
@@ -47,7 +47,7 @@ describe.each(Object.entries(SAMPLES))("%s", (name, sample) => {
   });
 
   it("decodes any bytes the same however they are cut", async () => {
-    const codec = await loadCodec(name);
+    const codec = loadCodec(name);
     fc.assert(
       fc.property(awkwardBytes, chunkSizes, fc.constantFrom("mark", "replace"), (bytes, sizes, onInvalid) => {
         const parts = [];
@@ -76,7 +76,7 @@ it.each([
   ["shift_jis", "832c61830a", "ff2c61ff0a"],
   ["gbk", "81300a", "ff300a"],
 ])("marks or replaces an invalid %s sequence and keeps the ASCII after it", async (name, input, marked) => {
-  const decode = async (onInvalid) => Buffer.from((await loadCodec(name)).toUtf8(Buffer.from(input, "hex"), onInvalid));
+  const decode = async (onInvalid) => Buffer.from(loadCodec(name).toUtf8(Buffer.from(input, "hex"), onInvalid));
   expect((await decode("mark")).toString("hex")).toBe(marked);
   expect(await decode("replace")).toEqual(Buffer.from(text(Buffer.from(marked, "hex"))));
 });
@@ -87,14 +87,14 @@ it.each([
   ["shift_jis", "日😀", "😀"],
   ["utf-8", "😀\ud800", "\ud800"],
 ])("finds what %s cannot encode", async (name, value, expected) => {
-  expect((await loadCodec(name)).firstUnencodable(value)).toBe(expected);
+  expect(loadCodec(name).firstUnencodable(value)).toBe(expected);
 });
 
 it("knows the usual labels", async () => {
   const labels = ["UTF8", "utf_16", "CP1252", "Latin-1", "SJIS", "gb2312", "MacRoman", "__proto__"];
   const names = ["utf-8", "utf-16", "windows-1252", "iso-8859-1", "shift_jis", "gbk", "macintosh", undefined];
   expect(labels.map(canonicalEncoding)).toEqual(names);
-  await expect(loadCodec("klingon")).rejects.toMatchObject({ code: "unknown_encoding" });
+  expect(() => loadCodec("klingon")).toThrow(expect.objectContaining({ code: "unknown_encoding" }));
 });
 
 it("decodes every byte of every single-byte page as iconv-lite does", async () => {
@@ -104,6 +104,5 @@ it("decodes every byte of every single-byte page as iconv-lite does", async () =
     ...[874, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258, 437, 850, 852, 866].map((page) => `cp${page}`),
     ...["koi8-r", "koi8-u", "macroman"],
   ];
-  for (const page of pages)
-    expect(text((await loadCodec(page)).toUtf8(bytes, "replace"))).toBe(iconv.decode(bytes, page));
+  for (const page of pages) expect(text(loadCodec(page).toUtf8(bytes, "replace"))).toBe(iconv.decode(bytes, page));
 });

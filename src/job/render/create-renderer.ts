@@ -17,7 +17,7 @@ export async function createRenderer(
     case "ndjson":
       return new JsonRenderer(kernel, output, names);
     case "csv":
-      return new CsvRenderer(kernel, output, names, await loadCodec(output.encoding));
+      return new CsvRenderer(kernel, output, names, loadCodec(output.encoding));
     case "kafka":
       return new RecordRenderer(kernel, output, names, jobId);
     case "xlsx": {

@@ -33,7 +33,7 @@ export async function openFrame(
   { names, bare, state }: { names: string[]; bare: boolean; state: unknown },
 ): Promise<Frame> {
   if (output.format === "xlsx") return workbookFrame(output, state);
-  const parts = await textParts(output, names);
+  const parts = textParts(output, names);
   const saved = (state as TextFrameState | undefined) ?? { hasRows: false, crc32: 0, plainBytes: 0 };
   const none = new Uint8Array();
   return textFrame(
@@ -43,7 +43,7 @@ export async function openFrame(
   );
 }
 
-async function textParts(output: JsonOutput | CsvOutput, names: string[]): Promise<TextParts> {
+function textParts(output: JsonOutput | CsvOutput, names: string[]): TextParts {
   const none = new Uint8Array();
   if (output.format === "json")
     return { head: Buffer.from("[\n"), separator: Buffer.from(ARRAY_SEPARATOR), tail: Buffer.from("\n]\n") };
