@@ -48,20 +48,21 @@ function previewTable({ columns, preview }: Inspection): string[] {
   return shown.map((cells) => cells.map((text, place) => text.padEnd(widths[place]!)).join("  "));
 }
 
-function specToPaste(spec: JobSpec, { read, columns }: Inspection): string[] {
+function specToPaste(spec: JobSpec, { job }: Inspection): string[] {
+  const { read = {}, columns: declared = [], ...others } = job;
   const scalar = (value: unknown): string =>
     typeof value === "string" && /^[a-z_][\w-]*$/i.test(value) && !/^(true|false|null)$/i.test(value)
       ? value
       : printable(JSON.stringify(value));
   const pairs = (value: object): string[] =>
     Object.entries(value).flatMap(([key, each]) => (each === undefined ? [] : `${key}: ${scalar(each)}`));
-  const declared = spec.columns ?? columns.map((column) => ({ ...column, inferred: undefined }));
   const outputs = spec.outputs ?? [{ to: `${splitAddress(shownAddress(spec.input)).stem}.out.ndjson` }];
   return [
     `input: ${scalar(shownAddress(spec.input))}`,
     "read:",
     ...pairs(read).map((pair) => `  ${pair}`),
     ...(declared.length > 0 ? ["columns:", ...declared.map((column) => `  - { ${pairs(column).join(", ")} }`)] : []),
+    ...pairs(others),
     "outputs:",
     ...outputs.map((output) => `  - { ${pairs(output).join(", ")} }`),
   ];

@@ -3,8 +3,8 @@ import type * as CsvParse from "csv-parse/sync";
 import { RowState } from "../kernel/abi.js";
 import type { Dialect } from "./dialect.js";
 import { isLineEnd } from "./dialects.js";
-import { rowTooLong } from "./scan-rules.js";
-import { retryBytes, type ScannedRow, STEP_BYTES } from "./text-batch.js";
+import { IN_THE_LIBRARY, type RowOptionNames, rowTooLong } from "./scan-rules.js";
+import { retryBytes, type ScannedRow, type SplitOptions, STEP_BYTES } from "./text-batch.js";
 
 const CR = 0x0d;
 const LF = 0x0a;
@@ -23,6 +23,7 @@ export class CsvParseScanner {
   readonly #terminator: Buffer | undefined;
   readonly #comment: Buffer | undefined;
   readonly #maxRowBytes: number;
+  readonly #optionNames: RowOptionNames;
   /** The input from the start of the next row on. */
   #held = Buffer.alloc(0);
   #rows: ScannedRow[] = [];
@@ -30,11 +31,12 @@ export class CsvParseScanner {
   #isAfterCr = false;
   #retryBytes = 0;
 
-  constructor(dialect: Dialect, maxRowBytes: number, firstLine: number) {
+  constructor(dialect: Dialect, { maxRowBytes, firstLine, optionNames }: Omit<SplitOptions, "asBytes">) {
     const { delimiter, quote, escape, terminator, comment, trim } = dialect;
     this.#terminator = terminator === undefined || isLineEnd(terminator) ? undefined : Buffer.from(terminator);
     this.#comment = comment === undefined ? undefined : Buffer.from(comment);
     this.#maxRowBytes = maxRowBytes;
+    this.#optionNames = optionNames ?? IN_THE_LIBRARY;
     this.#line = firstLine;
     this.#options = {
       delimiter,
@@ -55,7 +57,7 @@ export class CsvParseScanner {
       if (!isEnd && this.#held.length < this.#retryBytes) continue;
       while (this.#advance(isEnd));
       if (this.#rows.length > 0) yield this.#rows.splice(0);
-      if (this.#isLineTooLong(isEnd)) throw rowTooLong(this.#line, this.#maxRowBytes);
+      if (this.#isLineTooLong(isEnd)) throw rowTooLong(this.#line, this.#maxRowBytes, this.#optionNames);
       this.#retryBytes = retryBytes(this.#held.length);
     } while (at < bytes.length);
   }

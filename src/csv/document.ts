@@ -1,5 +1,5 @@
 import { quoted, RowmillError, SpecError } from "../errors.js";
-import type { Codec } from "../text/codec.js";
+import { type Codec, loadCodec } from "../text/codec.js";
 import { EncodeError } from "../text/encode.js";
 import type { BadRow } from "./bad-row.js";
 import type { Dialect } from "./dialect.js";
@@ -7,7 +7,6 @@ import { resolveDialect } from "./dialects.js";
 import { type DocumentRow, documentRows, spellings } from "./document-rows.js";
 import { cannotWrite, LineWriter, type Quoting } from "./line-writer.js";
 import { type ParseOptions, splitOptionsOf } from "./read-options.js";
-import { codecNow } from "./sync-codec.js";
 import type { SplitOptions } from "./text-batch.js";
 import { type Chunk, Utf8Input } from "./utf8-input.js";
 
@@ -37,7 +36,7 @@ export class CsvDocument {
     this.#dialect = resolveDialect(options.dialect);
     this.#splitOptions = splitOptionsOf(options);
     this.#writer = new LineWriter(this.#dialect);
-    this.#codec = decoder.codec ?? codecNow("utf-8");
+    this.#codec = decoder.codec ?? loadCodec("utf-8");
     this.#hasMark = decoder.markBytes > 0;
     ({ before: this.#before, rows: this.#rows } = documentRows(text, this.#dialect, this.#splitOptions));
     this.badRows = this.#rows.flatMap(({ fault }) => fault ?? []);

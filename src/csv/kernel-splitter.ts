@@ -4,7 +4,7 @@ import { Kernel } from "../kernel/kernel.js";
 import { Region } from "../kernel/region.js";
 import { Scanner } from "../kernel/scanner.js";
 import type { Dialect } from "./dialect.js";
-import { rowTooLong, scanRules } from "./scan-rules.js";
+import { IN_THE_LIBRARY, rowTooLong, scanRules } from "./scan-rules.js";
 import { retryBytes, type SplitOptions, type Splitter, STEP_BYTES, type TextBatch } from "./text-batch.js";
 
 const MAX_BATCH_ROWS = 4096;
@@ -44,7 +44,9 @@ export class KernelSplitter implements Splitter {
         this.#line += scanner.lines;
         scanner.discard();
       }
-      if (scanner.stop === ScanStop.RowTooLong) throw rowTooLong(this.#line, this.#options.maxRowBytes);
+      if (scanner.stop === ScanStop.RowTooLong) {
+        throw rowTooLong(this.#line, this.#options.maxRowBytes, this.#options.optionNames ?? IN_THE_LIBRARY);
+      }
       this.#retryBytes = retryBytes(scanner.pendingBytes);
     } while (at < bytes.length);
   }

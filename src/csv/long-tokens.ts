@@ -2,8 +2,9 @@ import { isUtf8 } from "node:buffer";
 import { RowState } from "../kernel/abi.js";
 import { CsvParseScanner } from "./csv-parse-scanner.js";
 import type { Dialect } from "./dialect.js";
+import { IN_A_JOB } from "./scan-rules.js";
 import { StandInScanner } from "./stand-in-scanner.js";
-import type { ScannedRow } from "./text-batch.js";
+import type { ScannedRow, SplitOptions } from "./text-batch.js";
 
 export interface LongTokenRow {
   /** From 1. */
@@ -14,6 +15,7 @@ export interface LongTokenRow {
   validUtf8: boolean;
   /** A quote opened and never properly closed. The row is its first line alone, and that line is its one field. */
   unclosed: boolean;
+  isComment: boolean;
 }
 
 /** Call order: `scan` for each chunk, reading every batch that it gives, and then `close`. */
@@ -24,24 +26,22 @@ export interface LongTokenScanner {
 }
 
 /** The synchronous way to read a dialect that the kernel does not. */
-export function longTokenScanner(dialect: Dialect, maxRowBytes: number, firstLine = 1): LongTokenScanner {
+export function longTokenScanner(dialect: Dialect, options: Omit<SplitOptions, "asBytes">): LongTokenScanner {
   const { quote, closeQuote = quote, escapeUnquoted } = dialect;
   const suitsCsvParse = (quote === null || closeQuote === quote) && !escapeUnquoted;
-  return new (suitsCsvParse ? CsvParseScanner : StandInScanner)(dialect, maxRowBytes, firstLine);
+  return new (suitsCsvParse ? CsvParseScanner : StandInScanner)(dialect, options);
 }
 
-/** Batches of the rows of a dialect that the kernel does not read. Empty lines and comments are left out. */
+/** Batches of the rows of a dialect that the kernel does not read. Empty lines and comments are among them. */
 export async function* readLongTokens(
   source: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   dialect: Dialect,
   maxRowBytes: number,
+  firstLine = 1,
 ): AsyncGenerator<LongTokenRow[]> {
-  const scanner = longTokenScanner(dialect, maxRowBytes);
+  const scanner = longTokenScanner(dialect, { maxRowBytes, firstLine, optionNames: IN_A_JOB });
   function* rowsOf(chunk: Uint8Array, isLast: boolean): Generator<LongTokenRow[]> {
-    for (const scanned of scanner.scan(chunk, isLast)) {
-      const rows = scanned.filter(({ state }) => state < RowState.Blank).map(describe);
-      if (rows.length > 0) yield rows;
-    }
+    for (const scanned of scanner.scan(chunk, isLast)) yield scanned.map(describe);
   }
   try {
     for await (const chunk of source) yield* rowsOf(chunk, false);
@@ -54,5 +54,12 @@ export async function* readLongTokens(
 function describe({ state, line, fields, bytes }: ScannedRow): LongTokenRow {
   const raw = bytes.toString();
   const unclosed = state === RowState.Unclosed;
-  return { line, fields: unclosed ? [raw] : fields, raw, validUtf8: isUtf8(bytes), unclosed };
+  return {
+    line,
+    fields: unclosed ? [raw] : fields,
+    raw,
+    validUtf8: isUtf8(bytes),
+    unclosed,
+    isComment: state === RowState.Comment,
+  };
 }

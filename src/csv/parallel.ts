@@ -6,7 +6,7 @@ import { Kernel } from "../kernel/kernel.js";
 import type { Source } from "../stream/types.js";
 import type { Dialect } from "./dialect.js";
 import { scannerFor } from "./kernel-splitter.js";
-import { rowTooLong } from "./scan-rules.js";
+import { IN_THE_LIBRARY, rowTooLong } from "./scan-rules.js";
 import { retryBytes, type SplitOptions, type TextBatch } from "./text-batch.js";
 
 /** Whole rows, and all that a thread needs to split them. */
@@ -80,7 +80,7 @@ async function* cutBlocks(
       firstLine += scanner.lines;
       scanner.discard();
     } while (scanner.stop === ScanStop.Full && scanner.pendingBytes >= (isLast ? 1 : blockBytes));
-    if (scanner.stop === ScanStop.RowTooLong) throw rowTooLong(firstLine, options.maxRowBytes);
+    if (scanner.stop === ScanStop.RowTooLong) throw rowTooLong(firstLine, options.maxRowBytes, IN_THE_LIBRARY);
     wantedBytes = Math.max(blockBytes, retryBytes(scanner.pendingBytes));
   }
 

@@ -17,8 +17,6 @@ export interface SampleRow {
   /** Where the row lies in the sample, without its line end. */
   startBytes: number;
   endBytes: number;
-  /** How many of its fields open with the quote. */
-  quotedFields: number;
   /** `irregular` had a stray quote, read as text. `unclosed` is one line. `blank` is only spaces and delimiters. */
   state: (typeof STATES)[number];
 }
@@ -30,8 +28,7 @@ export function parseSample(
   { complete, maxRows = Infinity }: { complete: boolean; maxRows?: number },
 ): SampleRow[] {
   const kernel = Kernel.acquire();
-  const rules = scanRules(dialect, { maxRowBytes: bytes.length });
-  const scanner = new Scanner(kernel, rules);
+  const scanner = new Scanner(kernel, scanRules(dialect, { maxRowBytes: bytes.length }));
   const { batch } = scanner;
   const rows: SampleRow[] = [];
   scanner.append(bytes);
@@ -40,32 +37,10 @@ export function parseSample(
       const fields = batch.fields(row, MAX_FIELDS);
       const startBytes = batch.word(row, RowWord.Start) - scanner.address;
       const endBytes = batch.word(row, RowWord.End) - scanner.address;
-      const quotedFields = countQuoted(bytes.subarray(startBytes, endBytes), fields, rules);
       const line = batch.word(row, RowWord.Line) + 1;
-      rows.push({ fields, line, startBytes, endBytes, quotedFields, state: STATES[batch.state(row)] });
+      rows.push({ fields, line, startBytes, endBytes, state: STATES[batch.state(row)] });
     }
   }
   kernel.release();
   return rows;
-}
-
-/** Walks the raw row beside its fields, keeping step by the delimiters that each field holds. */
-function countQuoted(raw: Uint8Array, fields: string[], rules: { delimiter: number; quote?: number }): number {
-  const { delimiter, quote } = rules;
-  if (quote === undefined || !raw.includes(quote)) return 0;
-  const delimiterText = String.fromCharCode(delimiter);
-  let count = 0;
-  let at = 0;
-  for (const field of fields) {
-    let first = at;
-    while (raw[first] === 0x20 && delimiter !== 0x20) first++;
-    const next = raw.indexOf(delimiter, at);
-    const isVerbatim = field.trimStart().charCodeAt(0) === quote && raw[first + 1] !== quote;
-    if (raw[first] === quote && !isVerbatim) count++;
-    at = next + 1;
-    for (let inner = field.indexOf(delimiterText); inner >= 0; inner = field.indexOf(delimiterText, inner + 1)) {
-      at = raw.indexOf(delimiter, at) + 1;
-    }
-  }
-  return count;
 }

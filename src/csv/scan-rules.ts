@@ -32,10 +32,19 @@ export function scanRules(dialect: Dialect, shape: Partial<ScanRules> = {}): Sca
   };
 }
 
-export function rowTooLong(line: number, maxRowBytes: number): RowmillError {
+/** What the options that mend an overlong row are called, which depends on who is reading. */
+export interface RowOptionNames {
+  limit: string;
+  terminator: string;
+}
+
+export const IN_A_JOB: RowOptionNames = { limit: "limits.maxRowBytes", terminator: "read.terminator" };
+export const IN_THE_LIBRARY: RowOptionNames = { limit: "maxRowBytes", terminator: "dialect.terminator" };
+
+export function rowTooLong(line: number, maxRowBytes: number, { limit, terminator } = IN_A_JOB): RowmillError {
   return new RowmillError(
     "row_too_long",
-    `Line ${line} is longer than ${maxRowBytes} bytes. If rows are really so long, raise limits.maxRowBytes; ` +
-      `if they end in something other than a line break, set read.terminator.`,
+    `Line ${line} is longer than ${maxRowBytes} bytes. If rows are really so long, raise ${limit}; ` +
+      `if they end in something other than a line break, set ${terminator}.`,
   );
 }

@@ -9,7 +9,7 @@ import type { ScannedRow, SplitOptions, Splitter, TextBatch } from "./text-batch
 /** The kernel where it knows the dialect, and a slower reader for longer tokens. */
 export function openSplitter(dialect: Dialect, options: SplitOptions): Splitter {
   if (isKernelDialect(dialect)) return new KernelSplitter(dialect, options);
-  const scanner = longTokenScanner(dialect, options.maxRowBytes, options.firstLine);
+  const scanner = longTokenScanner(dialect, options);
   return {
     *split(bytes, isLast) {
       for (const rows of scanner.scan(bytes, isLast)) yield batchOf(rows, options.asBytes);

@@ -4,7 +4,7 @@ import { utf8Codec } from "../text/unicode-codecs.js";
 import type { Dialect } from "./dialect.js";
 import { KernelSplitter } from "./kernel-splitter.js";
 import { isKernelDialect } from "./scan-rules.js";
-import { rawAt, type ScannedRow, sliceFields, STEP_BYTES, type TextBatch } from "./text-batch.js";
+import { rawAt, type ScannedRow, sliceFields, type SplitOptions, STEP_BYTES, type TextBatch } from "./text-batch.js";
 
 const TOKEN_NAMES = ["delimiter", "quote", "closeQuote", "escape", "comment"] as const;
 /** Enough for every token, even if some tokens are among them. */
@@ -22,7 +22,7 @@ export class StandInScanner {
   readonly #pattern: RegExp;
   #held = Buffer.alloc(0);
 
-  constructor(dialect: Dialect, maxRowBytes: number, firstLine: number) {
+  constructor(dialect: Dialect, options: Omit<SplitOptions, "asBytes">) {
     const short = { ...dialect };
     const free = STAND_INS.filter((standIn) => !TOKEN_NAMES.some((name) => dialect[name] === standIn));
     for (const name of TOKEN_NAMES) {
@@ -38,7 +38,7 @@ export class StandInScanner {
       );
     }
     this.#pattern = new RegExp([...this.#partners.keys()].join("|"), "g");
-    this.#splitter = new KernelSplitter(short, { maxRowBytes, firstLine, asBytes: true });
+    this.#splitter = new KernelSplitter(short, { ...options, asBytes: true });
   }
 
   *scan(bytes: Uint8Array, isLast: boolean): Generator<ScannedRow[]> {

@@ -1,5 +1,6 @@
 import { type RowState, RowWord } from "../kernel/abi.js";
 import { bufferOf } from "../stream/byte-views.js";
+import type { RowOptionNames } from "./scan-rules.js";
 
 /**
  * Rows whose fields are unquoted and decoded, but not yet cut into strings. Blank lines and comments are among them.
@@ -36,6 +37,8 @@ export interface SplitOptions {
   /** Leaves fields undecoded, one character a byte. */
   asBytes: boolean;
   firstLine: number;
+  /** For messages. By default the library's. */
+  optionNames?: RowOptionNames;
 }
 
 /** Finds rows in UTF-8. Call order: `split` for each chunk, reading every batch that it gives, and then `close`. */

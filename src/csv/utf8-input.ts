@@ -1,8 +1,7 @@
 import { SpecError } from "../errors.js";
-import type { Codec } from "../text/codec.js";
+import { type Codec, loadCodec } from "../text/codec.js";
 import { knownEncoding } from "../text/encoding-names.js";
 import { findMark, mayBeginMark } from "../text/unicode-form.js";
-import { codecNow } from "./sync-codec.js";
 import { STEP_BYTES } from "./text-batch.js";
 
 /** A piece of input. A string is already decoded, so no `encoding` applies to it. */
@@ -48,7 +47,7 @@ export class Utf8Input {
     let bytes = this.#heldBytes.length > 0 ? Buffer.concat([this.#heldBytes, chunk]) : chunk;
     if (this.codec === undefined && (isLast || !mayBeginMark(bytes, this.#encoding ?? ""))) {
       const mark = findMark(bytes, this.#encoding);
-      this.codec = codecNow(mark?.encoding ?? this.#encoding ?? "utf-8");
+      this.codec = loadCodec(mark?.encoding ?? this.#encoding ?? "utf-8");
       this.markBytes = mark?.markBytes ?? 0;
       bytes = bytes.subarray(this.markBytes);
     }

@@ -5,12 +5,12 @@ import { toBuffer } from "../stream/bytes.js";
 import { Cursor } from "../stream/cursor.js";
 import { fromFile, toFile } from "../stream/files.js";
 import { first } from "../stream/sinks.js";
+import { loadCodec } from "../text/codec.js";
 import { knownEncoding } from "../text/encoding-names.js";
 import { findMark } from "../text/unicode-form.js";
 import { isLineEnd } from "./dialects.js";
 import { readCsvFile } from "./read.js";
 import { type Cells, type Encoded, type Formatting, RowFormatter } from "./row-formatter.js";
-import { codecNow } from "./sync-codec.js";
 import { bytesOf, type Rows, type WriteOptions } from "./write.js";
 
 /** Options of `writeCsvFile`. */
@@ -93,7 +93,7 @@ async function continuation<Row>(
 
   const terminator = dialect?.terminator ?? "\n";
   const ends = (isLineEnd(terminator) ? ["\n", "\r"] : [terminator]).map((end) =>
-    codecNow(encoding).fromUtf8(Buffer.from(end)),
+    loadCodec(encoding).fromUtf8(Buffer.from(end)),
   );
   const tail = await toBuffer()(fromFile(path, { offsetBytes: Math.max(sizeBytes - ends[0]!.length, 0) }));
   const isEnded = sizeBytes === mark?.markBytes || ends.some((end) => Buffer.compare(end, tail) === 0);

@@ -9,30 +9,30 @@ import { type Line, linesOf } from "./line.js";
 
 export type { Layout, LayoutOptions, LayoutRow };
 
-/** How many rows with text are looked at. */
-const MAX_LINES = 1000;
 /** How many data rows say how wide the table is. */
 const MAX_WIDTH_ROWS = 300;
 
 /** Finds where a table starts in the first rows of a file or sheet, and what its columns are called. */
 export function detectLayout(rows: LayoutRow[], options: LayoutOptions): Layout {
-  const lines = linesOf(rows, MAX_LINES);
+  const lines = linesOf(rows, rows.length);
   const span = findHeader(lines, options);
   const header = lines.slice(span.start, span.end);
   const data = lines.slice(span.dataStart);
   const fit = options.ragged ? fitSheet(header, data) : fitColumns(header, data.slice(0, MAX_WIDTH_ROWS));
+  const keepsLast = fit.trailingDelimiter && options.trailingDelimiter === false;
   const lastAbove = lines[span.dataStart - 1];
 
   return {
-    names: uniqueNames(fit.texts, fit.width),
+    names: uniqueNames(fit.texts, fit.width + Number(keepsLast)),
     header: header.length > 0,
     headerRows: header.length,
+    headerCells: header.map((line) => line.fields.map((field) => field.trim())),
     firstDataIndex: lastAbove && header.length > 0 ? lastAbove.index + 1 : (data[0]?.index ?? rows.length),
     skipped: [
       ...lines.slice(0, span.start).map((line) => ({ index: line.index, reason: reasonAbove(line) })),
       ...lines.slice(span.end, span.dataStart).map((line) => ({ index: line.index, reason: reasonBelow(line) })),
     ],
-    trailingDelimiter: fit.trailingDelimiter,
+    trailingDelimiter: options.trailingDelimiter ?? fit.trailingDelimiter,
     padShortRows: fit.padShortRows,
     warnings: [...doubts(span, header, data, options), ...fit.warnings],
   };
@@ -81,14 +81,6 @@ function* doubts(span: HeaderSpan, header: Line[], data: Line[], options: Layout
     const text =
       "holds none of the values of the rows below, but was kept. If it is part of the header, set read.headerRows: 2.";
     yield about(first, "possible_header_row", text);
-  }
-  const repeat = top.filled > 1 && data.find((line) => line.equals(top));
-  if (repeat) {
-    yield about(
-      repeat,
-      "repeated_header",
-      "repeats the header, and was kept as a row. Check whether a second table starts there.",
-    );
   }
 }
 

@@ -1,6 +1,6 @@
 import { isValue } from "./cell-kind.js";
 import { columnKinds, fitOf, PROFILE_ROWS } from "./column-kinds.js";
-import { continuesHeader, groupsColumns, judgeHeader, type Verdict } from "./header-evidence.js";
+import { continuesHeader, groupsColumns, isScattered, judgeHeader, type Verdict } from "./header-evidence.js";
 import type { LayoutOptions } from "./layout.js";
 import { commonest, type Line } from "./line.js";
 
@@ -42,7 +42,7 @@ export function findHeader(lines: Line[], options: LayoutOptions): HeaderSpan {
   if (declared !== undefined && options.headerRows === undefined) {
     return { start, end: anchor + 1, dataStart: pastRule(lines, end), verdict };
   }
-  while (end - start < MAX_HEADER_ROWS && start > first && groupsAt(lines, start - 1)) start--;
+  while (end - start < MAX_HEADER_ROWS && start > first && joinsAt(lines, start - 1)) start--;
 
   if (options.headerRows !== undefined) {
     const dataFollows = !lines[end]?.couldBeNames || declared !== undefined;
@@ -68,6 +68,10 @@ function continuesAt(lines: Line[], position: number): boolean {
 function groupsAt(lines: Line[], position: number): boolean {
   const [upper, lower] = [lines[position], lines[position + 1]];
   return !!upper && !!lower && groupsColumns(upper, lower);
+}
+
+function joinsAt(lines: Line[], position: number): boolean {
+  return groupsAt(lines, position) && !isScattered(lines[position]!, lines[position + 1]!);
 }
 
 /** The position after a code fence and leading comments. A marked line that is shaped like the table is part of it. */

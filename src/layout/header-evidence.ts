@@ -83,6 +83,13 @@ export function groupsColumns(upper: Line, lower: Line): boolean {
   return hasGaps || namesABlank || upper.hasRepeats || (lower.hasRepeats && !upper.cell(0).endsWith(":"));
 }
 
+/** Whether a row that could group columns is scattered notes: the names below need no help, and a label spans only one. */
+export function isScattered(upper: Line, lower: Line): boolean {
+  if (lower.hasRepeats || upper.hasRepeats || lower.filled < Math.max(lower.extent, upper.extent)) return false;
+  const spansOne = (column: number): boolean => column === lower.extent - 1 || upper.cell(column + 1) !== "";
+  return upper.fields.some((_, column) => column > 0 && upper.cell(column) !== "" && spansOne(column));
+}
+
 const UNIT =
   /^(?:[([].{1,20}[)\]]|[-%$€£¥]|°.|[kcmµn]?[gmlsVAW](?:\/\w{1,3})?|k?Wh|[kMG]?(?:Hz|Pa|B)|min|h|EUR|USD|GBP)$/;
 

@@ -12,6 +12,8 @@ export interface LayoutOptions {
   complete: boolean;
   header?: boolean;
   headerRows?: number;
+  /** False keeps an empty last column. */
+  trailingDelimiter?: boolean;
   /** The user said how many lines to skip, and they are gone: the table starts at the first row with text. */
   skipGiven: boolean;
   /** Names that the job expects. A row that holds them is the header. */
@@ -33,6 +35,8 @@ export interface Layout {
   names: string[];
   header: boolean;
   headerRows: number;
+  /** The header's rows, trimmed. */
+  headerCells: string[][];
   /** The index of the first row after the header; may be the number of rows. */
   firstDataIndex: number;
   skipped: SkippedRow[];

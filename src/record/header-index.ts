@@ -88,14 +88,20 @@ function looseKey(name: string): string {
   return key === "" ? name.trim() : key;
 }
 
+/** Two neighbours that have changed places count as one edit. */
 function editDistance(one: string, other: string): number {
+  let earlier: number[] = [];
   let previous = Array.from({ length: other.length + 1 }, (_, index) => index);
   for (let row = 0; row < one.length; row++) {
     const current = [row + 1];
     for (let at = 0; at < other.length; at++) {
-      current.push(Math.min(previous[at]! + (one[row] === other[at] ? 0 : 1), previous[at + 1]! + 1, current[at]! + 1));
+      const isSwap = row > 0 && at > 0 && one[row] === other[at - 1] && one[row - 1] === other[at];
+      const replaced = isSwap ? earlier[at - 1]! + 1 : Infinity;
+      current.push(
+        Math.min(replaced, previous[at]! + Number(one[row] !== other[at]), previous[at + 1]! + 1, current[at]! + 1),
+      );
     }
-    previous = current;
+    [earlier, previous] = [previous, current];
   }
   return previous[other.length]!;
 }

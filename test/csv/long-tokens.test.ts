@@ -10,10 +10,14 @@ async function rowsOf(text, dialect, sizes = [3]) {
   return (await toArray()(readLongTokens(chunks, { delimiter: "||", quote: '"', ...dialect }, 1 << 20))).flat();
 }
 
-it("gives each row's line, fields and text, and leaves out empty lines and comments", async () => {
-  expect(await rowsOf('// "x\r\na||"b\r\nc"\r\n\r\n//\rd\xff||\n// end', { comment: "//" })).toEqual([
+it("gives each row's line, fields and text, and marks comments", async () => {
+  expect(await rowsOf('// "x\r\na||"b\r\nc"\r\n\r\n//\rd\xff||\n// end', { comment: "//" })).toMatchObject([
+    { line: 1, isComment: true },
     { line: 2, fields: ["a", "b\r\nc"], raw: 'a||"b\r\nc"', validUtf8: true, unclosed: false },
+    { line: 4, raw: "", isComment: false },
+    { line: 5, isComment: true },
     { line: 6, fields: ["d\ufffd", ""], raw: "d\ufffd||", validUtf8: false, unclosed: false },
+    { line: 7, isComment: true },
   ]);
 });
 

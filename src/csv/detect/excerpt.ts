@@ -13,6 +13,8 @@ const STAND_INS = { delimiter: "\x1c", quote: "\x1d", escape: "\x1e", comment: "
 export interface ExcerptRow extends SampleRow {
   /** Without its line end. */
   raw: string;
+  /** How many of its fields open with the quote. */
+  quotedFields: number;
 }
 
 /** A short stretch of a sample, which starts at a line's start and can be read in any dialect. */
@@ -47,6 +49,27 @@ export class Excerpt {
     }
     const bytes = Buffer.from(text);
     const rows = parseSample(bytes, { ...scanned, escapeUnquoted: false }, { complete: this.#complete, maxRows });
-    return rows.map((row) => ({ ...row, raw: bytes.toString("utf8", row.startBytes, row.endBytes) }));
+    return rows.map((row) => {
+      const raw = bytes.toString("utf8", row.startBytes, row.endBytes);
+      return { ...row, raw, quotedFields: countQuoted(raw, row.fields, scanned) };
+    });
   }
+}
+
+/** Walks the raw row beside its fields, keeping step by the delimiters that each field holds. */
+function countQuoted(raw: string, fields: string[], { delimiter, quote }: Dialect): number {
+  if (!quote || !raw.includes(quote)) return 0;
+  let count = 0;
+  let at = 0;
+  for (const field of fields) {
+    let first = at;
+    while (raw[first] === " " && delimiter !== " ") first++;
+    const isVerbatim = field.trimStart().startsWith(quote) && raw[first + 1] !== quote;
+    if (raw[first] === quote && !isVerbatim) count++;
+    at = raw.indexOf(delimiter, at) + 1;
+    for (let inner = field.indexOf(delimiter); inner >= 0; inner = field.indexOf(delimiter, inner + 1)) {
+      at = raw.indexOf(delimiter, at) + 1;
+    }
+  }
+  return count;
 }

@@ -1,8 +1,10 @@
 import { CellKind } from "../../kernel/abi.js";
 import type { Table } from "../../kernel/table.js";
 import { fieldOf } from "../../record/column-field.js";
-import type { Field, FieldKind } from "../../record/field.js";
+import type { FastForm, Field, FieldKind } from "../../record/field.js";
 import { Misfit } from "../../record/misfit.js";
+import { ambiguousNumber } from "../../record/number-readers.js";
+import { readsBothWays, splitNumeral } from "../../record/number-text.js";
 import type { PlannedColumn } from "../plan/plan.js";
 import type { Problem } from "../tally.js";
 
@@ -28,6 +30,8 @@ export class ColumnRule {
   readonly column: PlannedColumn;
   readonly field: Field<unknown>;
   readonly kind: CellKind;
+  /** The text that the kernel may copy unread. */
+  readonly fastForm: FastForm | undefined;
   /** What an empty or missing cell becomes; undefined if that rejects the row. */
   readonly whenEmpty: CellValue | undefined;
   /** Whether any text is taken as it is. */
@@ -37,6 +41,7 @@ export class ColumnRule {
     this.column = column;
     this.field = fieldOf(column);
     this.kind = KIND_OF_FIELD[this.field.kind];
+    this.fastForm = column.doubtsDots ? { ...this.field.fastForm, form: "integer" } : this.field.fastForm;
     this.isPlainText = column.type === "text" && !column.spelling.nullWords?.length;
     const fallback = column.source === "object" ? address : column.fallback;
     if (fallback !== undefined) this.whenEmpty = { text: fallback, kind: this.kind };
@@ -51,7 +56,7 @@ export class ColumnRule {
    * a problem sets nothing and rejects the row.
    */
   settle(table: Table, row: number, place: number, text: string, field = this.field): Misfit | Problem | undefined {
-    const canonical = text === "" ? null : this.isPlainText ? text : field.normalize(text);
+    const canonical = text === "" ? null : this.isPlainText ? text : this.#read(text, field);
     if (typeof canonical === "string") return void table.set(row, place, canonical, this.kind);
     const { name, inferred } = this.column;
     if (canonical instanceof Misfit) {
@@ -62,6 +67,12 @@ export class ColumnRule {
     if (!this.whenEmpty) return { code: "missing_value", column: name, message: "A value is required." };
     const { text: stand, kind } = text !== "" && this.column.fallback === undefined ? NULL_CELL : this.whenEmpty;
     return void table.set(row, place, stand, kind);
+  }
+
+  #read(text: string, field: Field<unknown>): string | null | Misfit {
+    const isInDoubt =
+      this.column.doubtsDots && text.includes(".") && readsBothWays(splitNumeral(text)?.body ?? "", ".");
+    return isInDoubt ? ambiguousNumber(text, ".") : field.normalize(text);
   }
 }
 

@@ -1,5 +1,6 @@
 import { Table } from "../../kernel/table.js";
 import type { Kernel } from "../../kernel/kernel.js";
+import { RepeatedHeader } from "../../layout/repeated-header.js";
 import { Misfit } from "../../record/misfit.js";
 import type { Block } from "../input/block.js";
 import type { ReadingPlan } from "../plan/plan.js";
@@ -11,6 +12,8 @@ import { Ledger, type Origin } from "./ledger.js";
 const BATCH_CELLS = 4096;
 const MIN_BATCH_ROWS = 16;
 
+export const REPEATED_HEADER = "the header again";
+
 /** Fills a table of typed cells from a block, a batch at a time. A row that it drops is entered in the ledger. */
 export abstract class Filler {
   readonly table: Table;
@@ -18,11 +21,13 @@ export abstract class Filler {
   protected readonly rules: ColumnRule[];
   protected readonly batchRows: number;
   protected ledger = new Ledger();
+  readonly #repeats: RepeatedHeader;
 
   constructor(kernel: Kernel, plan: ReadingPlan) {
     this.plan = plan;
     this.table = new Table(kernel, plan.columns.length);
     this.rules = plan.columns.map((column) => new ColumnRule(column, plan.address));
+    this.#repeats = new RepeatedHeader(plan.input.headerCells ?? []);
     this.batchRows = Math.max(MIN_BATCH_ROWS, Math.floor(BATCH_CELLS / (plan.columns.length + 1)));
   }
 
@@ -41,6 +46,19 @@ export abstract class Filler {
   protected skip(row: number, reason: string): void {
     this.table.drop(row);
     this.ledger.skip(this.originOf(row), reason);
+  }
+
+  /** Whether a row is the header again, and so to be skipped. One that only may be is warned of. */
+  protected repeatsHeader(row: number, fields: string[]): boolean {
+    const likeness = this.#repeats.judge(fields);
+    if (likeness === undefined) return false;
+    const message = {
+      repeat: "Lines that repeat the header were skipped. If they are data, set read.keepRepeatedHeaders: true.",
+      lone: "Lines that equal a header of one name were kept as data. Filter them out if files were joined.",
+      reordered: `Line ${this.lineOf(row)} has the header's names in another order. If a second table starts there, its values are in the wrong columns: split the file.`,
+    }[likeness];
+    this.ledger.warn({ code: likeness === "reordered" ? "reordered_header" : "repeated_header", message });
+    return likeness === "repeat";
   }
 
   /** Enters what came of settling a cell. */

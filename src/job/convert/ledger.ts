@@ -1,3 +1,4 @@
+import type { Warning } from "../../errors.js";
 import { detectFooter, type TailRow } from "../../layout/detect-footer.js";
 import { FOOTER_ROWS } from "../input/block.js";
 import type { InputPlan } from "../plan/plan.js";
@@ -28,7 +29,17 @@ export class Ledger {
 
   skip({ line, raw }: Origin, reason: string): void {
     this.tally.skippedLines++;
-    if (this.tally.firstSkipped.length < MAX_EXAMPLES) this.tally.firstSkipped.push(skippedLine(line, reason, raw));
+    const { firstSkipped } = this.tally;
+    const place = firstSkipped.findLastIndex((earlier) => earlier.line <= line) + 1;
+    if (place < MAX_EXAMPLES) firstSkipped.splice(place, 0, skippedLine(line, reason, raw));
+    firstSkipped.splice(MAX_EXAMPLES);
+  }
+
+  warn(warning: Warning): void {
+    const { warnings } = this.tally;
+    if (warnings.length < MAX_EXAMPLES && !warnings.some(({ message }) => message === warning.message)) {
+      warnings.push(warning);
+    }
   }
 
   /** Which of the input's last rows are a footer: the reason for each, by its place in `tail`. */
@@ -39,7 +50,7 @@ export class Ledger {
       padShortRows,
       sample: footerSample,
     });
-    this.tally.warnings.push(...warnings);
+    for (const warning of warnings) this.warn(warning);
     return new Map(skipped.map(({ index, reason }) => [first + index, reason]));
   }
 }

@@ -6,12 +6,25 @@ import type { TailRow } from "../../layout/detect-footer.js";
 import { fieldOf } from "../../record/column-field.js";
 import type { Field } from "../../record/field.js";
 import { HeaderIndex } from "../../record/header-index.js";
-import { cellText, FOOTER_ROWS, rawText, type RowsBlock, type SourceCell, type SourceRow } from "../input/block.js";
+import {
+  cellText,
+  FOOTER_ROWS,
+  rawText,
+  type RowsBlock,
+  type SourceCell,
+  type SourceRow,
+  withoutMargin,
+} from "../input/block.js";
 import type { ReadingPlan } from "../plan/plan.js";
 import type { Problem } from "../tally.js";
 import { kindOfLiteral } from "./column-rule.js";
-import { Filler } from "./filler.js";
+import { Filler, REPEATED_HEADER } from "./filler.js";
 import { type Ledger, type Origin, wrongFieldCount } from "./ledger.js";
+
+const OUTSIDE_TABLE: Problem = {
+  code: "too_many_fields",
+  message: "The row has a value outside the table's columns. Give that column a name, or set read.range.",
+};
 
 /** Fills cells from rows that another reader has made: a sheet's, JSON's, or csv-parse's. */
 export class RowsFiller extends Filler {
@@ -36,16 +49,16 @@ export class RowsFiller extends Filler {
     this.ledger = ledger;
     this.#firstRow = start.row;
     ledger.tally.blankLines += blankLines;
-    ledger.tally.warnings.push(...warnings);
+    for (const warning of warnings) ledger.warn(warning);
     const footer = isLast && this.plan.input.footerSample ? this.#findFooter(rows) : undefined;
 
     for (let first = 0; first < rows.length; first += this.batchRows) {
       this.#rows = rows.slice(first, first + this.batchRows);
       this.table.reset(this.#rows.map((_, row) => first + row));
       for (const [row, source] of this.#rows.entries()) {
-        const footerReason = footer?.get(source);
+        const note = source.note ?? footer?.get(source) ?? this.#noteIfHeader(row, source);
         const cells = source.problem ?? this.#inColumnOrder(source);
-        if (footerReason !== undefined) this.skip(row, footerReason);
+        if (note !== undefined) this.skip(row, note);
         else if (!Array.isArray(cells)) this.reject(row, cells);
         else
           for (let place = 0; place < this.rules.length && !this.table.isDropped(row); place++)
@@ -61,6 +74,12 @@ export class RowsFiller extends Filler {
 
   protected originOf(row: number): Origin {
     return { line: this.lineOf(row), row: this.#firstRow + this.table.rowNumber(row), raw: rawText(this.#rows[row]!) };
+  }
+
+  #noteIfHeader(row: number, { cells = [] }: SourceRow): string | undefined {
+    const { headerCells, marginColumns } = this.plan.input;
+    const isRepeat = headerCells && this.repeatsHeader(row, withoutMargin(cells, marginColumns).map(cellText));
+    return isRepeat ? REPEATED_HEADER : undefined;
   }
 
   #fillCell(row: number, place: number, cells: (SourceCell | undefined)[]): void {
@@ -86,7 +105,12 @@ export class RowsFiller extends Filler {
   }
 
   #inColumnOrder({ cells = [], keys }: SourceRow): (SourceCell | undefined)[] | Problem {
-    const { names, padShortRows, trailingDelimiter } = this.plan.input;
+    const { names, format, padShortRows, trailingDelimiter, marginColumns = 0 } = this.plan.input;
+    if (format === "xlsx") {
+      const isOutside = (cell: SourceCell, at: number): boolean =>
+        (at < marginColumns || at >= marginColumns + names.length) && cellText(cell).trim() !== "";
+      return cells.some(isOutside) ? OUTSIDE_TABLE : withoutMargin(cells, marginColumns);
+    }
     if (!keys) {
       const extrasAreEmpty = trailingDelimiter && cells.slice(names.length).every((cell) => cell === "");
       const fits = cells.length < names.length ? padShortRows : cells.length === names.length || extrasAreEmpty;
@@ -116,11 +140,11 @@ export class RowsFiller extends Filler {
 
   #findFooter(rows: SourceRow[]): Map<SourceRow, string> {
     const tail: (TailRow & { source?: SourceRow })[] = [];
-    for (const source of rows.slice(-FOOTER_ROWS)) {
+    for (const source of rows.slice(-FOOTER_ROWS).filter(({ note }) => note === undefined)) {
       const { line } = source;
       const followsBlank = line > (tail.at(-1)?.line ?? line) + (tail.at(-1)?.source?.raw?.split("\n").length ?? 1);
       if (followsBlank) tail.push({ fields: [""], line: line - 1, blank: true });
-      const fields = source.cells!.map(cellText);
+      const fields = withoutMargin(source.cells!, this.plan.input.marginColumns).map(cellText);
       const missing = this.plan.input.format === "xlsx" ? this.plan.input.names.length - fields.length : 0;
       tail.push({ fields: [...fields, ...Array<string>(Math.max(0, missing)).fill("")], line, blank: false, source });
     }

@@ -11,7 +11,8 @@ import type { ReadingPlan } from "../plan/plan.js";
 import type { Position } from "../position.js";
 import type { Problem } from "../tally.js";
 import type { ColumnRule } from "./column-rule.js";
-import { Filler } from "./filler.js";
+import { Filler, REPEATED_HEADER } from "./filler.js";
+import { HeaderSieve } from "./header-sieve.js";
 import { type Ledger, type Origin, wrongFieldCount } from "./ledger.js";
 
 const FORMS: Record<FastForm["form"], Form> = {
@@ -31,11 +32,15 @@ export class TextFiller extends Filler {
   readonly #scanner: Scanner;
   readonly #fills: ((rowCount: number) => void)[];
   readonly #fieldUses: number;
+  readonly #sieve: HeaderSieve | undefined;
   #start: Position;
 
   constructor(kernel: Kernel, plan: ReadingPlan) {
     super(kernel, plan);
-    this.#scanner = new Scanner(kernel, rulesOf(plan));
+    const rules = rulesOf(plan);
+    const { headerCells } = plan.input;
+    this.#scanner = new Scanner(kernel, rules);
+    this.#sieve = headerCells && new HeaderSieve(kernel, headerCells, rules.quote);
     this.#start = plan.input.start;
     this.#fills = this.rules.map((rule, place) => this.#fillOf(rule, place));
     const uses = new Map<number | undefined, number>();
@@ -51,7 +56,7 @@ export class TextFiller extends Filler {
     const { names, padShortRows, trailingDelimiter, footerSample } = this.plan.input;
     this.ledger = ledger;
     this.#start = start;
-    const footer = isLast && footerSample ? this.#findFooter(text) : new Map<number, string>();
+    const notes = isLast && footerSample ? this.#findFooter(text) : new Map<number, string>();
     const isValid = isUtf8(text);
 
     this.#load(text);
@@ -64,7 +69,8 @@ export class TextFiller extends Filler {
         names.length,
         trailingDelimiter,
       );
-      if (dropped > 0 || !isValid || footer.size > 0) this.#accountForRows(footer, isValid);
+      this.#findRepeats(notes);
+      if (dropped > 0 || !isValid || notes.size > 0) this.#accountForRows(notes, isValid);
       for (const fill of this.#fills) fill(table.rowCount);
       yield table;
     }
@@ -79,7 +85,7 @@ export class TextFiller extends Filler {
     return { line: this.lineOf(row), row: this.#start.row + this.table.rowNumber(row), raw };
   }
 
-  #fillOf({ column, field, kind, whenEmpty, isPlainText }: ColumnRule, place: number): (rowCount: number) => void {
+  #fillOf({ column, fastForm, kind, whenEmpty, isPlainText }: ColumnRule, place: number): (rowCount: number) => void {
     const { table } = this;
     const { exports } = table.kernel;
     if (column.source === "line" || column.source === "row") {
@@ -89,7 +95,7 @@ export class TextFiller extends Filler {
         exports.fillNumbers(rowCount, place, counted === "line", this.#start[counted], digits);
       };
     }
-    const { form: name, maxDigits = 32, signed = true } = field.fastForm ?? {};
+    const { form: name, maxDigits = 32, signed = true } = fastForm ?? {};
     const form = isPlainText ? Form.Anything : name ? FORMS[name] : Form.Nothing;
     const digits = Math.min(maxDigits, 32);
     const emptyCell = whenEmpty ? constantCells(table.kernel, [whenEmpty.text], whenEmpty.kind) : 0;
@@ -113,15 +119,24 @@ export class TextFiller extends Filler {
     this.#scanner.append(text);
   }
 
-  /** Says why each dropped row was, and drops those of the footer and those that are not UTF-8. */
-  #accountForRows(footer: Map<number, string>, isValid: boolean): void {
+  /** Adds the batch's lines that repeat the header to those that are no rows. */
+  #findRepeats(notes: Map<number, string>): void {
+    const { batch } = this.#scanner;
+    for (const row of this.#sieve?.suspects(batch) ?? []) {
+      if (this.repeatsHeader(row, batch.fields(row, this.plan.limits.maxColumns + 1)))
+        notes.set(this.lineOf(row), REPEATED_HEADER);
+    }
+  }
+
+  /** Says why each dropped row was, and drops the lines that are no rows and those that are not UTF-8. */
+  #accountForRows(notes: Map<number, string>, isValid: boolean): void {
     const { batch } = this.#scanner;
     for (let row = 0; row < batch.rowCount; row++) {
       const state = batch.state(row);
-      const footerReason = footer.get(this.lineOf(row));
+      const note = notes.get(this.lineOf(row));
       if (state === RowState.Blank) this.ledger.tally.blankLines++;
       else if (state === RowState.Comment) this.skip(row, "comment");
-      else if (footerReason !== undefined) this.skip(row, footerReason);
+      else if (note !== undefined) this.skip(row, note);
       else if (!isValid && !isUtf8(batch.raw(row))) this.reject(row, this.#invalidBytes(batch.raw(row)));
       else if (state === RowState.Unclosed) this.reject(row, UNCLOSED_QUOTE);
       else if (this.table.isDropped(row)) {

@@ -13,6 +13,8 @@ export interface SourceRow {
   keys?: string[];
   raw?: string;
   problem?: Problem;
+  /** What the line is, if it is plainly no row. */
+  note?: string;
 }
 
 interface Stretch {
@@ -42,6 +44,13 @@ export const UNCLOSED_QUOTE: Problem = {
 
 export function cellText(cell: SourceCell): string {
   return typeof cell === "string" ? cell : cell.literal === "null" ? "" : cell.literal;
+}
+
+/** The cells after a sheet's empty margin. A row that starts within the margin keeps all its text. */
+export function withoutMargin(cells: SourceCell[], marginColumns = 0): SourceCell[] {
+  let start = 0;
+  while (start < marginColumns && cells[start] === "") start++;
+  return start === 0 ? cells : cells.slice(start);
 }
 
 export function rawText(row: SourceRow): string {

@@ -48,7 +48,7 @@ export class DecodedText implements AsyncIterable<Uint8Array> {
       compression === "none"
         ? this.#source.read(this.#start.offsetBytes, this.#endBytes)
         : unpack(this.#source, this.#packing, this.#limits);
-    if (encoding !== "utf-8" || invalidBytes === "replace") chunks = this.#decode(chunks, await loadCodec(encoding));
+    if (encoding !== "utf-8" || invalidBytes === "replace") chunks = this.#decode(chunks, loadCodec(encoding));
     for await (const chunk of chunks) {
       if (chunk.length > skipBytes) yield skipBytes === 0 ? chunk : chunk.subarray(skipBytes);
       skipBytes = Math.max(0, skipBytes - chunk.length);

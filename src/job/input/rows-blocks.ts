@@ -41,7 +41,7 @@ export async function* rowsBlocks(source: SourceRows, plan: ReadingPlan, start: 
   for await (const rows of source.rows) {
     for (const row of rows) {
       if (seen++ < leadingRows) continue;
-      if (!keepBlankRows && isBlank(row)) {
+      if ((!keepBlankRows || row.raw === "") && isBlank(row)) {
         blanks++;
         continue;
       }
@@ -66,6 +66,6 @@ function weightOf({ cells = [], raw }: SourceRow): number {
   return weight;
 }
 
-export function isBlank({ cells, keys, problem }: SourceRow): boolean {
-  return !keys && !problem && !!cells?.every((cell) => typeof cell === "string" && cell.trim() === "");
+export function isBlank({ cells, keys, problem, note }: SourceRow): boolean {
+  return !keys && !problem && !note && !!cells?.every((cell) => typeof cell === "string" && cell.trim() === "");
 }

@@ -34,22 +34,44 @@ export async function openRows(
   }
   const text = new DecodedText(source, input, limits, input.start);
   if (format === "csv") return { rows: longTokenRows(text, input, limits), warnings: [] };
+  return { rows: objectRows(text, format, input.start.line, limits), warnings: [] };
+}
+
+async function* objectRows(
+  text: DecodedText,
+  format: "json" | "ndjson",
+  firstLine: number,
+  limits: Limits,
+): AsyncGenerator<SourceRow[]> {
   const { readObjects } = await import("../../json/object-reader.js");
-  return {
-    rows: readObjects(text, { format, maxRowBytes: limits.maxRowBytes, maxDepth: limits.maxJsonDepth }),
-    warnings: [],
-  };
+  // Empty lines stand in for those passed over, so that the reader's rows and errors count as an editor does.
+  async function* fromLineOne(): AsyncGenerator<Uint8Array> {
+    if (firstLine > 1) yield Buffer.alloc(firstLine - 1, "\n");
+    yield* text;
+  }
+  const options = { format, maxRowBytes: limits.maxRowBytes, maxDepth: limits.maxJsonDepth };
+  for await (const rows of readObjects(fromLineOne(), options) as AsyncIterable<SourceRow[]>) {
+    for (const row of rows) if (row.problem) row.note = noteAmongObjects(row.raw!);
+    yield rows;
+  }
+}
+
+/** A line that is commented out with an object in it stays a reject. */
+function noteAmongObjects(line: string): string | undefined {
+  if (/^```\w*\s*$/.test(line)) return "a code fence";
+  return /^(?:#|\/\/)[^{]*$/.test(line) ? "comment" : undefined;
 }
 
 async function* longTokenRows(text: DecodedText, input: RowsInput, limits: Limits): AsyncGenerator<SourceRow[]> {
   const { readLongTokens } = await import("../../csv/long-tokens.js");
   const problem = { code: "invalid_encoding", message: `The row is not valid ${input.encoding}. Check read.encoding.` };
-  for await (const rows of readLongTokens(text, input.dialect!, limits.maxRowBytes)) {
-    yield rows.map(({ line, fields, raw, validUtf8, unclosed }) => ({
-      line: line + input.start.line - 1,
+  for await (const rows of readLongTokens(text, input.dialect!, limits.maxRowBytes, input.start.line)) {
+    yield rows.map(({ line, fields, raw, validUtf8, unclosed, isComment }) => ({
+      line,
       cells: fields,
       raw,
-      problem: validUtf8 ? (unclosed ? UNCLOSED_QUOTE : undefined) : problem,
+      problem: unclosed ? UNCLOSED_QUOTE : validUtf8 ? undefined : problem,
+      note: isComment ? "comment" : undefined,
     }));
   }
 }

@@ -8,15 +8,15 @@ import type { Source } from "../input/source.js";
 import { takeSample } from "../input/unpack.js";
 import type { JobSpec, ReadSpec } from "../spec/job-spec.js";
 import type { Limits } from "../spec/limits.js";
-import { MAX_EXAMPLES, type SkippedLine, skippedLine } from "../tally.js";
+import { skippedLine } from "../tally.js";
 import type { TextSample } from "./detect-input.js";
 import { detectRowsTable } from "./detect-rows.js";
-import { type DetectedTable, detectTable, type RawRow } from "./detect-table.js";
+import { type DetectedTable, detectTable, LAYOUT_ROWS, type RawRow } from "./detect-table.js";
 import type { Packing } from "./plan.js";
+import { afterLineBreak, countLeadingNotes, passLines } from "./text-top.js";
 
 const CR = 0x0d;
 const LF = 0x0a;
-const LAYOUT_ROWS = 201;
 const FEWEST_ROWS = 10;
 const TYPE_ROWS = 20_000;
 
@@ -43,27 +43,35 @@ export async function detectCsv(
   const input = { ...packing, format: "csv" as const, dialect, start };
   if (!isKernelDialect(dialect)) {
     const table = await detectRowsTable(source, input, spec, limits);
-    return { ...table, skipped: [...top.skipped, ...table.skipped], warnings: [...found.warnings, ...table.warnings] };
+    return {
+      ...table,
+      skipped: [...top.skipped, ...table.skipped],
+      moreSkipped: top.moreSkipped,
+      warnings: [...found.warnings, ...table.warnings],
+    };
   }
 
   const text = sample.bytes.subarray(skipBytes);
   const mayGrow = !complete && sample.bytes.length <= limits.maxRowBytes;
-  let rows = parseSample(text, dialect, { complete, maxRows: LAYOUT_ROWS });
-  if (rows.length < FEWEST_ROWS && mayGrow) {
+  const leadingNotes = countLeadingNotes(text);
+  const maxRows = leadingNotes + LAYOUT_ROWS + 1;
+  let rows = parseSample(text, dialect, { complete, maxRows });
+  const isTooFew = rows.length < leadingNotes + FEWEST_ROWS;
+  if (isTooFew && mayGrow && !rows.some(({ fields }) => fields.length > limits.maxColumns)) {
     const larger = await takeSample(
       new DecodedText(source, packing, limits, { offsetBytes: 0, skipBytes: 0 }),
       sample.bytes.length * 4 + 64,
     );
-    if (!rows.some(({ fields }) => fields.length > limits.maxColumns)) {
-      return detectCsv(source, packing, { ...sample, ...larger }, spec, limits);
-    }
+    return detectCsv(source, packing, { ...sample, ...larger }, spec, limits);
   }
-  if (rows.length < FEWEST_ROWS && !complete) {
+  if (isTooFew && !complete) {
     // Either a line is too long, or a quote never closes. Cutting at the last line break tells which.
     const lastBreak = Math.max(text.lastIndexOf(LF), text.lastIndexOf(CR));
-    rows = parseSample(text.subarray(0, lastBreak + 1), dialect, { complete: true, maxRows: LAYOUT_ROWS });
-    if (rows.length === 0)
-      throw top.line <= (read.skipLines ?? 0) ? skipsTooMuch() : rowTooLong(start.line, limits.maxRowBytes);
+    rows = parseSample(text.subarray(0, lastBreak + 1), dialect, { complete: true, maxRows });
+    if (top.line <= (read.skipLines ?? 0)) throw skipsTooMuch();
+    if (rows.length <= leadingNotes && text.length - lastBreak > limits.maxRowBytes) {
+      throw rowTooLong(start.line + rows.length, limits.maxRowBytes);
+    }
   }
 
   const toRaw = (row: SampleRow): RawRow => ({
@@ -75,7 +83,7 @@ export async function detectCsv(
   const candidates = rows.filter(({ state }) => state !== "comment");
   const table = detectTable(
     candidates.map(toRaw),
-    { complete: complete && rows.length < LAYOUT_ROWS, ragged: false },
+    { complete: complete && rows.length < maxRows, ragged: false, leadingNotes },
     spec,
     limits,
   );
@@ -96,46 +104,33 @@ export async function detectCsv(
         .filter(table.fits)
         .map(({ fields }) => fields),
     skipped: [...top.skipped, ...comments.map((row) => skippedLine(row.line, "comment", row.raw())), ...table.skipped],
+    moreSkipped: top.moreSkipped,
     warnings: [...found.warnings, ...table.warnings],
   };
 }
 
 function givenDialect(read: ReadSpec): Partial<Dialect> {
   const { delimiter, quote, closeQuote, escape, escapeUnquoted, terminator, trim, comment } = read;
-  const given = { delimiter, quote, closeQuote, escape, escapeUnquoted, terminator, comment: comment ?? undefined };
-  const entries = Object.entries({ ...given, trim: trim === "none" ? undefined : trim });
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  const given = {
+    delimiter,
+    closeQuote,
+    escape,
+    escapeUnquoted,
+    terminator,
+    comment,
+    trim: trim === "none" ? null : trim,
+  };
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined && value !== null);
+  return { ...Object.fromEntries(entries), ...(quote !== undefined && { quote }) };
 }
 
 function withoutRefused(dialect: Dialect, read: ReadSpec): Dialect {
   return {
     ...dialect,
     ...(read.trim === "none" && { trim: undefined }),
+    ...(read.escape === null && { escape: undefined }),
     ...(read.comment === null && { comment: undefined }),
   };
-}
-
-/** Passes over the mark and the lines that the job says to skip, whatever quotes they hold. */
-function passLines(
-  { bytes, markBytes }: TextSample,
-  count: number,
-): { offsetBytes: number; line: number; skipped: SkippedLine[] } {
-  const skipped: SkippedLine[] = [];
-  let offsetBytes = markBytes;
-  let line = 1;
-  for (; line <= count && offsetBytes < bytes.length; line++) {
-    let end = offsetBytes;
-    while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) end++;
-    if (end > offsetBytes && skipped.length < MAX_EXAMPLES) {
-      skipped.push(skippedLine(line, "read.skipLines", bytes.toString("utf8", offsetBytes, end)));
-    }
-    offsetBytes = afterLineBreak(bytes, end);
-  }
-  return { offsetBytes, line, skipped };
-}
-
-function afterLineBreak(bytes: Uint8Array, at: number): number {
-  return Math.min(bytes.length, at + (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1));
 }
 
 function skipsTooMuch(): RowmillError {

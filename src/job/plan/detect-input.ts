@@ -11,6 +11,7 @@ import { detectPacking } from "./detect-packing.js";
 import { detectObjects, detectRowsTable } from "./detect-rows.js";
 import type { DetectedTable } from "./detect-table.js";
 import type { Packing } from "./plan.js";
+import { countLeadingNotes, passLines } from "./text-top.js";
 
 export const SAMPLE_BYTES = 1 << 20;
 const UTF8_MARK = Buffer.from("\ufeff");
@@ -36,11 +37,15 @@ export async function detectInput(
     return detectRowsTable(source, { ...packed, format: "xlsx", range: read.range, start }, spec, limits);
   }
   const { packing, sample, warnings } = await detectText(source, packed, read, limits);
+  const top =
+    read.skipLines === undefined
+      ? passLines(sample, countLeadingNotes(sample.bytes.subarray(sample.markBytes)), "a note above the data")
+      : passLines(sample, read.skipLines);
   const format =
-    read.format ?? (read.delimiter === undefined ? sniffJson(sample.bytes.subarray(sample.markBytes)) : undefined);
+    read.format ?? (read.delimiter === undefined ? sniffJson(sample.bytes.subarray(top.offsetBytes)) : undefined);
   const table =
     format === "json" || format === "ndjson"
-      ? await detectObjects(source, { ...packing, format }, sample, spec, limits)
+      ? await detectObjects(source, { ...packing, format }, top, spec, limits)
       : await detectCsv(source, packing, sample, spec, limits);
   return { ...table, warnings: [...warnings, ...table.warnings] };
 }
@@ -57,7 +62,7 @@ async function detectText(
     markBytes: storedMarkBytes,
     warnings,
   } = await detectEncoding(stored, { complete, given: read.encoding });
-  const codec = await loadCodec(encoding);
+  const codec = loadCodec(encoding);
   const decode = (bytes: Uint8Array) => codec.toUtf8(bytes, read.invalidBytes === "replace" ? "replace" : "mark");
   const text = decode(complete ? stored : stored.subarray(0, codec.wholeLength(stored)));
   const bytes = Buffer.from(text.buffer, text.byteOffset, text.length);

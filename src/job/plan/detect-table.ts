@@ -1,11 +1,13 @@
 import { RowmillError, type Warning } from "../../errors.js";
 import { detectLayout, type LayoutRow } from "../../layout/detect-layout.js";
+import { RepeatedHeader } from "../../layout/repeated-header.js";
 import type { JobSpec } from "../spec/job-spec.js";
 import type { Limits } from "../spec/limits.js";
 import { type SkippedLine, skippedLine } from "../tally.js";
 import type { InputPlan } from "./plan.js";
 
-const LAYOUT_ROWS = 200;
+/** How many rows are weighed, after any leading comments and blank lines. */
+export const LAYOUT_ROWS = 200;
 const FOOTER_SAMPLE_ROWS = 5;
 /** The footer's sample is saved with the job, so it must stay small. */
 const FOOTER_SAMPLE_LENGTH = 20_000;
@@ -18,6 +20,8 @@ export interface DetectedTable {
   /** Early rows of data, for choosing types and spellings. */
   sample: () => string[][];
   skipped: SkippedLine[];
+  /** Lines above the data that held text, and are not in `skipped`. */
+  moreSkipped?: number;
   warnings: Warning[];
 }
 
@@ -26,7 +30,10 @@ export interface RawRow extends LayoutRow {
 }
 
 export interface TableLayout extends Pick<DetectedTable, "skipLines" | "headerRows" | "skipped" | "warnings"> {
-  shape: Pick<InputPlan, "names" | "header" | "trailingDelimiter" | "padShortRows" | "keepBlankRows" | "footerSample">;
+  shape: Pick<
+    InputPlan,
+    "names" | "header" | "headerCells" | "trailingDelimiter" | "padShortRows" | "keepBlankRows" | "footerSample"
+  >;
   firstDataIndex: number;
   /** Whether a row has fields enough to be data. */
   fits: (row: LayoutRow) => boolean;
@@ -35,7 +42,7 @@ export interface TableLayout extends Pick<DetectedTable, "skipLines" | "headerRo
 /** Finds the header among the first rows of a CSV text or a sheet. */
 export function detectTable(
   rows: RawRow[],
-  input: { complete: boolean; ragged: boolean },
+  input: { complete: boolean; ragged: boolean; leadingNotes?: number },
   { read = {}, columns }: Omit<JobSpec, "outputs">,
   limits: Limits,
 ): TableLayout {
@@ -43,24 +50,29 @@ export function detectTable(
     rows.reduce((most, { fields }) => Math.max(most, fields.length), 0),
     limits,
   );
-  const layout = detectLayout(rows.slice(0, LAYOUT_ROWS), {
-    complete: input.complete && rows.length <= LAYOUT_ROWS,
+  const weighed = rows.slice(0, LAYOUT_ROWS + (input.leadingNotes ?? 0));
+  const layout = detectLayout(weighed, {
+    complete: input.complete && weighed.length === rows.length,
+    trailingDelimiter: read.trailingDelimiter,
     ragged: input.ragged,
     header: read.header,
     headerRows: read.headerRows,
     skipGiven: read.skipLines !== undefined,
     declaredNames: columns && soughtNames(columns),
   });
-  const { names, header, headerRows, firstDataIndex, warnings } = layout;
+  const { names, header, headerRows, firstDataIndex, trailingDelimiter, warnings } = layout;
+  if (names.length === 0 && !input.complete) throw noTable(rows.at(-1)?.line ?? 1);
   const padShortRows = input.ragged || (read.padShortRows ?? layout.padShortRows);
-  const trailingDelimiter = read.trailingDelimiter ?? layout.trailingDelimiter;
+  const headerCells = header && !read.keepRepeatedHeaders ? layout.headerCells : undefined;
+  const repeats = new RepeatedHeader(headerCells ?? []);
   const fits = ({ fields, damaged }: LayoutRow): boolean =>
     !damaged &&
     (padShortRows || fields.length >= names.length) &&
     fields.length <= names.length + Number(trailingDelimiter) &&
-    fields.some((field) => field.trim() !== "");
-  const footerSample = rows
-    .slice(firstDataIndex, LAYOUT_ROWS)
+    fields.some((field) => field.trim() !== "") &&
+    repeats.judge(fields) !== "repeat";
+  const footerSample = weighed
+    .slice(firstDataIndex)
     .filter(fits)
     .slice(0, FOOTER_SAMPLE_ROWS)
     .map(({ fields }) => fields.map((field) => field.slice(0, 60)))
@@ -69,6 +81,7 @@ export function detectTable(
     shape: {
       names,
       header,
+      headerCells,
       trailingDelimiter,
       padShortRows,
       keepBlankRows: read.keepBlankRows ?? false,
@@ -81,6 +94,13 @@ export function detectTable(
     skipped: layout.skipped.map(({ index, reason }) => skippedLine(rows[index]!.line, reason, rows[index]!.raw())),
     warnings,
   };
+}
+
+function noTable(line: number): RowmillError {
+  return new RowmillError(
+    "no_table",
+    `No table starts in the first ${line} lines. Set read.skipLines to the number of lines above it.`,
+  );
 }
 
 /** The names that declared columns look for in the input. */

@@ -1,4 +1,5 @@
-import { codeOf, type Warning } from "../../errors.js";
+import { codeOf, RowmillError, type Warning } from "../../errors.js";
+import type { Column } from "../../record/column-spec.js";
 import { type ColumnsInput, resolveColumns } from "../../record/resolve-columns.js";
 import type { JobSpec } from "../spec/job-spec.js";
 import { spellingOf } from "../spec/spelling.js";
@@ -15,18 +16,42 @@ export function planColumns(
   const { columns: declared, infer = false } = spec;
   const { names, header, dialect } = table.input;
   const typedNames = new Set(declared?.filter(({ type, values }) => type ?? values).map(({ name }) => name));
-  const { columns, warnings } = resolveFromSample({
+  const sample = infer || typedNames.size > 0 ? table.sample() : [];
+  const { columns, warnings } = resolveOrExplain(table.warnings, {
     declared,
     infer,
     names,
     hasHeader: header,
-    sample: infer || typedNames.size > 0 ? table.sample() : [],
+    sample,
     spelling: spellingOf(spec.read),
     delimiter: dialect?.delimiter,
   });
   const typingOf = (name: string): PlannedColumn["typing"] =>
     typedNames.has(name) ? "declared" : infer ? "guessed" : "none";
-  return { columns: columns.map((column) => ({ ...column, typing: typingOf(column.name) })), warnings };
+  // Semicolons are the delimiter of the countries that group thousands by dots.
+  const mayGroupByDots = dialect?.delimiter === ";" && !columns.some(({ spelling }) => spelling.decimal === ".");
+  const planned = columns.map((column): PlannedColumn => ({
+    ...column,
+    typing: typingOf(column.name),
+    ...(mayGroupByDots && leavesDotsOpen(column, sample) && { doubtsDots: true }),
+  }));
+  return { columns: planned, warnings };
+}
+
+function leavesDotsOpen({ type, inferred, index, spelling }: Column, sample: string[][]): boolean {
+  const takesFractions = type === "decimal" || type === "float" || (type === "int64" && inferred);
+  const isOpen = spelling.decimal === undefined && spelling.thousands === undefined;
+  return takesFractions && isOpen && index !== undefined && !sample.some((fields) => fields[index]?.includes("."));
+}
+
+/** Columns are often missing because of an earlier guess, such as the sheet, and a failed plan has no warnings. */
+function resolveOrExplain(guesses: Warning[], input: ColumnsInput): ReturnType<typeof resolveColumns> {
+  try {
+    return resolveFromSample(input);
+  } catch (error) {
+    if (!(error instanceof RowmillError) || error.code !== "missing_columns" || guesses.length === 0) throw error;
+    throw new RowmillError(error.code, [error, ...guesses].map(({ message }) => message).join(" "));
+  }
 }
 
 /** Judges by rows from all over the sample, and looks at every one only if those leave a doubt. */

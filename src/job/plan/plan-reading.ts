@@ -1,4 +1,5 @@
 import { SpecError, type Warning } from "../../errors.js";
+import { columnLetters } from "../../xlsx/references.js";
 import type { JobContext } from "../context.js";
 import { type Preview, preview } from "../convert/preview.js";
 import { discoverColumns, loadTransform, type Transform } from "../convert/transform.js";
@@ -6,6 +7,7 @@ import type { Source } from "../input/source.js";
 import { shownAddress } from "../spec/addresses.js";
 import type { JobSpec, ReadSpec } from "../spec/job-spec.js";
 import { DEFAULT_LIMITS } from "../spec/limits.js";
+import { MAX_EXAMPLES } from "../tally.js";
 import { detectInput } from "./detect-input.js";
 import type { DetectedTable } from "./detect-table.js";
 import { planColumns } from "./plan-columns.js";
@@ -17,7 +19,7 @@ const BLOCK_BYTES = 1 << 20;
 const MAX_BLOCK_LINES = 32_768;
 const MAX_BLOCK_OVERHEAD_BYTES = 8 << 20;
 
-export interface PlannedReading extends Pick<Plan, "read" | "detected" | "skipped" | "warnings"> {
+export interface PlannedReading extends Pick<Plan, "read" | "detected" | "skipped" | "moreSkipped" | "warnings"> {
   reading: ReadingPlan;
   /** The first rows as they would be written. */
   firstRows: () => Promise<Preview>;
@@ -56,7 +58,8 @@ export async function planReading(
     reading,
     read,
     detected: Object.keys(read).filter((key) => spec.read?.[key as keyof ReadSpec] === undefined),
-    skipped: table.skipped,
+    skipped: table.skipped.toSorted((one, other) => one.line - other.line).slice(0, MAX_EXAMPLES),
+    moreSkipped: Math.max(0, table.skipped.length - MAX_EXAMPLES) + (table.moreSkipped ?? 0),
     warnings: [...table.warnings, ...damagedNames(table), ...warnings],
     firstRows: () => preview(source, reading, transform),
   };
@@ -78,6 +81,7 @@ function settingsUsed({ input, skipLines, headerRows }: DetectedTable, given: Re
     encoding,
     ...dialect,
     sheet,
+    range: input.marginColumns ? `${columnLetters(input.marginColumns + 1)}1` : undefined,
     skipLines: skipLines || undefined,
     header: isTable ? header : undefined,
     headerRows: headerRows > 1 ? headerRows : undefined,

@@ -26,6 +26,10 @@ export interface InputPlan extends Packing {
   /** The input's own columns. */
   names: string[];
   header: boolean;
+  /** The header's rows, by which a repeat is told; absent if none is looked for. */
+  headerCells?: string[][];
+  /** The empty columns to the left of a sheet's table. */
+  marginColumns?: number;
   trailingDelimiter: boolean;
   padShortRows: boolean;
   keepBlankRows: boolean;
@@ -40,6 +44,8 @@ export interface InputPlan extends Packing {
 export interface PlannedColumn extends Column {
   /** With none, a value is the file's text exactly, and an empty cell is "" rather than null. */
   typing: "none" | "guessed" | "declared";
+  /** Nothing early in the file told what a dot in a number is, so `1.234` is refused. */
+  doubtsDots?: boolean;
 }
 
 /** Everything between the input's bytes and the rows that are rendered. */
@@ -76,6 +82,8 @@ export interface CsvOutput {
   encoding: string;
   bom: boolean;
   guardFormulas: boolean;
+  /** How many names in the header are given an apostrophe. */
+  guardedNames?: number;
 }
 
 export interface SheetOutput {
@@ -83,6 +91,8 @@ export interface SheetOutput {
   workbook: WorkbookPlan;
   /** Types guessed for this output alone, by the place of the untyped column that each is for. */
   inferred: (Column | null)[];
+  /** For each column, the style of a number, a date, a time and a timestamp. */
+  styles: number[][];
 }
 
 export interface TopicOutput extends TopicShape {
@@ -105,7 +115,9 @@ export interface Plan extends ReadingPlan {
   /** The settings used, as a spec would give them, and the keys of those that were detected. */
   read: ReadSpec;
   detected: string[];
+  /** The first few lines above the data that held text, and how many more did. */
   skipped: SkippedLine[];
+  moreSkipped: number;
   warnings: Warning[];
 }
 

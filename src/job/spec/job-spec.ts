@@ -43,7 +43,7 @@ const read = z.strictObject({
   delimiter: option(token, "Between fields."),
   quote: option(token.nullable(), "Opens a quoted field; null for none."),
   closeQuote: option(token, "Closes a quoted field, if not `quote`."),
-  escape: option(token, "Makes the next quote text, in place of doubling."),
+  escape: option(token.nullable(), "Makes the next quote text, in place of doubling; null for none."),
   escapeUnquoted: option(flag, "Whether `escape` also works outside quotes."),
   terminator: option(token, "Ends a row, if not a line break."),
   trim: option(z.enum(["none", "start", "both"]), "Drops spaces before, or around, each field."),
@@ -54,6 +54,7 @@ const read = z.strictObject({
   trailingDelimiter: option(flag, "Accepts empty fields after the last column."),
   padShortRows: option(flag, "Fills a short row with empty cells instead of rejecting it."),
   keepBlankRows: option(flag, "Keeps lines of only spaces and delimiters as rows. Default false."),
+  keepRepeatedHeaders: option(flag, "Keeps lines that repeat the header as rows. Default false."),
   footer: option(flag, "Whether notes below the table are looked for and skipped. Default true."),
   sheet: option(z.union([text, count]), "A workbook's sheet, by name or by place from 1."),
   range: option(text, "The cells of the sheet to read, such as `B2:F100`."),
@@ -113,10 +114,11 @@ const output = z.strictObject({
   dateSystem: option(z.literal([1900, 1904]), "XLSX: default 1900."),
 });
 
+const COUNT_OR_SHARE = { error: "must be a count or a share such as 1%" };
 const rejects = z.strictObject({
   to: option(text, "An NDJSON object, a topic, or `-` for standard error. By default beside the first output."),
   max: option(
-    z.union([z.int().min(0), z.string().regex(/^\d+(\.\d+)?%$/)], { error: "must be a count or a share such as 1%" }),
+    z.union([z.int().min(0), z.string().regex(/^\d+(\.\d+)?%$/, COUNT_OR_SHARE)], COUNT_OR_SHARE),
     "The job fails past this count, or share such as `1%`.",
   ),
 });

@@ -30,6 +30,8 @@ function describe(issue: z.core.$ZodIssue, root: z.ZodType): string[] {
   if (issue.code === "unrecognized_keys") {
     const known = keysAt(root, issue.path);
     return issue.keys.map((key) => {
+      const home = known.find((name) => keysAt(root, [...issue.path, name]).includes(key));
+      if (home !== undefined) return `${subject} has no key ${quoted(key)}. It goes under ${home}.`;
       const nearest = new HeaderIndex(known).nearest(key);
       const advice = nearest === undefined ? `The keys are ${known.join(", ")}.` : `Did you mean ${quoted(nearest)}?`;
       return `${subject} has no key ${quoted(key)}. ${advice}`;
