@@ -15,7 +15,8 @@ export function judgeRejects(tally: Tally, spec: JobSpec): RowmillError | undefi
   const { rejected, firstRejects } = tally;
   const read = rowsRead(tally);
   const max = spec.rejects?.max;
-  const isPastPercent = (percent: number): boolean => rejected * 100 > read * percent;
+  // Dividing rounds as parsing does, so 57 of 10,000 is not past 0.57%. Multiplying would make it so.
+  const isPastPercent = (percent: number): boolean => (rejected * 100) / read > percent;
   const fails =
     max === undefined
       ? rejected === read || (rejected > DEFAULT_MAX_ROWS && isPastPercent(DEFAULT_MAX_PERCENT))
@@ -23,7 +24,7 @@ export function judgeRejects(tally: Tally, spec: JobSpec): RowmillError | undefi
         ? rejected > max
         : isPastPercent(Number.parseFloat(max));
   if (!fails || rejected === 0) return undefined;
-  const counts = rejected === read ? `All ${read} rows were rejected` : `${rejected} of ${read} rows were rejected`;
+  const counts = `${rejected} of the ${read} row${read === 1 ? "" : "s"} read ${rejected === 1 ? "was" : "were"} rejected`;
   const limit = max === undefined ? "To allow so many, set rejects.max (--max-rejects)." : `rejects.max is ${max}.`;
   return new RowmillError(
     "too_many_rejects",

@@ -21,7 +21,7 @@ export interface Report {
   columns: ReportedColumn[];
   /** Lines that are no rows. `first` has the first twenty that held text. */
   skipped: { lines: number; blankLines: number; first: SkippedLine[] };
-  /** Cells of CSV outputs that were given an apostrophe. */
+  /** Cells of CSV outputs, headers included, that were given an apostrophe. */
   guardedCells: number;
   warnings: Warning[];
   /** `rows` are those that a reader can see: for a topic, those committed; for an object, none until it is done. */
@@ -49,6 +49,10 @@ export function reportOf(record: JobRecord): Report {
     const { rows = 0, bytes = 0 } = (isVisible && totals[index]) || {};
     return { to: output.to, format, rows, bytes };
   });
+  const guardedCells = (plan?.outputs ?? []).reduce(
+    (sum, output) => sum + ((output.format === "csv" && output.guardedNames) || 0),
+    tally.guardedCells,
+  );
   const above = plan?.skipped ?? [];
   return {
     version: 1,
@@ -61,13 +65,13 @@ export function reportOf(record: JobRecord): Report {
     detected: plan?.detected ?? [],
     columns: plan ? reportedColumns(plan.columns, plan.input.names) : [],
     skipped: {
-      lines: above.length + tally.skippedLines,
+      lines: above.length + (plan?.moreSkipped ?? 0) + tally.skippedLines,
       blankLines: tally.blankLines,
       first: [...above, ...tally.firstSkipped].slice(0, MAX_EXAMPLES),
     },
-    guardedCells: tally.guardedCells,
+    guardedCells,
     warnings: [
-      ...distinctWarnings(plan?.warnings ?? [], tally),
+      ...distinctWarnings(plan?.warnings ?? [], { ...tally, guardedCells }),
       ...(status === "done" ? noRows(record, tally) : []),
       ...(record.warnings ?? []),
     ],

@@ -12,7 +12,7 @@ import {
   parseTaskId,
   type TaskRecord,
 } from "./state/records.js";
-import { discardUploads, releaseIfOver, releaseJob, rewound } from "./state/release.js";
+import { discardUploads, releaseJob, releaseLeftovers, rewound } from "./state/release.js";
 
 const LEASE_MS = 30_000;
 const MAX_ATTEMPTS = 8;
@@ -65,6 +65,7 @@ export async function runTask(taskId: string, context: JobContext): Promise<Turn
   return takeTurn(file, (await file.load()) ?? { record: newTaskRecord(), version: undefined }, context, {
     job: () => job,
     range: child.kind === "range" ? child.index : undefined,
+    onlyReads: child.kind === "survey",
     work: (lease, signal) => runChild({ job, lease, context }, child, signal),
     async isStillWanted() {
       const latest = (await jobFile.load())?.record;
@@ -81,6 +82,7 @@ export async function runTask(taskId: string, context: JobContext): Promise<Turn
 interface Duty<Value extends TaskRecord> {
   job: (lease: Lease<Value>) => JobRecord;
   range?: number;
+  onlyReads?: boolean;
   work: (lease: Lease<Value>, readSignal: AbortSignal) => Promise<Step>;
   isStillWanted?: () => Promise<boolean>;
   onFailed?: (failure: Partial<TaskRecord>) => Promise<unknown>;
@@ -125,11 +127,14 @@ async function takeTurn<Value extends TaskRecord>(
     await lease.end({ ...step.done, status: "done", error: undefined, finishedAt: new Date().toISOString() });
     return { next: "nothing" };
   } catch (thrown) {
-    return await recordFault(thrown, lease, context, duty).catch(async (error: unknown): Promise<Turn> => {
+    const turn = await recordFault(thrown, lease, context, duty).catch((error: unknown): Turn => {
       if (codeOf(error) !== "lease_lost") throw error;
-      await releaseIfOver(duty.job(lease), lease.record.checkpoint, duty.range, context).catch(() => {});
       return { next: "again", afterMs: 0, because: "held" };
     });
+    const job = duty.job(lease);
+    // Failing to free these harms no row.
+    if (isPlanned(job) && !duty.onlyReads) await releaseLeftovers(job, duty.range, context).catch(() => {});
+    return turn;
   } finally {
     stop?.removeEventListener("abort", handBack);
     clearTimeout(deadline);
@@ -149,8 +154,6 @@ async function recordFault<Value extends TaskRecord>(
   const job = duty.job(lease);
   if (context.signal?.aborted || codeOf(lease.signal.reason) === "lease_lost") {
     await lease.end({ status: "queued", attempts: attempts - 1 });
-    // A range keeps its own lease when its job is run anew.
-    if (duty.range !== undefined) await releaseIfOver(job, checkpoint, duty.range, context).catch(() => {});
     return { next: "again", afterMs: 0, because: context.signal?.aborted ? "stopped" : "held" };
   }
 

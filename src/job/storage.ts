@@ -69,6 +69,8 @@ export interface ObjectWriter {
   upload(target: UploadTarget, saved?: SavedUpload, signal?: AbortSignal): Promise<Upload>;
   /** Frees what an uncommitted upload holds, saved or not. Repeating it changes nothing. */
   discard(target: UploadTarget, saved?: SavedUpload): Promise<void>;
+  /** Frees what this storage began for a target and no other could find: all but the upload that is `kept`. */
+  prune(target: UploadTarget, kept?: SavedUpload): Promise<void>;
 }
 
 export interface ObjectKeeper {

@@ -47,6 +47,15 @@ export interface KernelExports {
     signed: boolean,
     whenEmpty: Address,
   ): number;
+  retypeColumn(
+    rowCount: number,
+    column: number,
+    form: Form,
+    kind: CellKind,
+    maxDigits: number,
+    signed: boolean,
+    others: Address,
+  ): number;
   fillNumbers(rowCount: number, column: number, lines: boolean, base: number, out: Address): void;
 
   setJsonOutput(joints: Address, largeNumbersAsStrings: boolean): void;

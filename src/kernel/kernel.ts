@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { RowmillError } from "../errors.js";
 import { SLACK_BYTES } from "./abi.js";
 import type { KernelExports } from "./exports.js";
 
@@ -10,12 +11,27 @@ declare const WebAssembly: {
 };
 
 const PAGE_BYTES = 65_536;
+/** Addresses have 32 bits, and the scanner adds the longest row's length to them. */
+const MAX_BYTES = 2 ** 32 - (128 << 20);
 /** An idle kernel that grew past this is let go, since its memory cannot shrink. */
 const MAX_IDLE_BYTES = 64 << 20;
 const MAX_IDLE_KERNELS = 8;
 
+/** What outlives a `Kernel`, since starting an instance and touching its pages anew would slow small inputs. */
+interface Instance {
+  exports: KernelExports;
+  owner?: Kernel;
+}
+
 let compiled: object | undefined;
-const idle: Kernel[] = [];
+const idle: Instance[] = [];
+
+function instantiate(): Instance {
+  compiled ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#dist/kernel.wasm")));
+  const host = { settle: (row: number, column: number): void => instance.owner?.settle?.(row, column) };
+  const instance: Instance = { exports: new WebAssembly.Instance(compiled, { host }).exports };
+  return instance;
+}
 
 /** One instance of the WebAssembly kernel, with its own memory. Only one thread and one stream may use it. */
 export class Kernel {
@@ -25,38 +41,46 @@ export class Kernel {
   words: Uint32Array;
   /** Called for each cell that is not in canonical form. */
   settle: ((row: number, column: number) => void) | undefined;
+  readonly #instance: Instance;
   #top: number;
 
-  private constructor() {
-    compiled ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#dist/kernel.wasm")));
-    const host = { settle: (row: number, column: number) => this.settle?.(row, column) };
-    this.exports = new WebAssembly.Instance(compiled, { host }).exports;
+  private constructor(instance: Instance) {
+    instance.owner = this;
+    this.#instance = instance;
+    this.exports = instance.exports;
     this.bytes = Buffer.from(this.exports.memory.buffer);
     this.words = new Uint32Array(this.exports.memory.buffer);
     this.#top = this.exports.heapBase();
   }
 
   static acquire(): Kernel {
-    return idle.pop() ?? new Kernel();
+    return new Kernel(idle.pop() ?? instantiate());
   }
 
-  /** Hands the kernel on to its next user. One that is never released is simply collected. */
+  /** Hands the memory on to its next user. Repeating it does nothing, and one never released is simply collected. */
   release(): void {
-    this.#top = this.exports.heapBase();
-    this.settle = undefined;
-    if (this.bytes.length <= MAX_IDLE_BYTES && idle.length < MAX_IDLE_KERNELS && !idle.includes(this)) idle.push(this);
+    if (this.#instance.owner !== this) return;
+    this.#instance.owner = undefined;
+    if (this.bytes.length <= MAX_IDLE_BYTES && idle.length < MAX_IDLE_KERNELS) idle.push(this.#instance);
   }
 
   /** Space that lasts until `release`, aligned to a cache line. It may hold old bytes. */
   allocate(sizeBytes: number): number {
     const address = Math.ceil(this.#top / 64) * 64;
-    this.#top = address + sizeBytes + SLACK_BYTES;
-    if (this.#top > this.bytes.length) {
+    const top = address + sizeBytes + SLACK_BYTES;
+    if (top > MAX_BYTES) {
+      throw new RowmillError(
+        "rows_too_large",
+        "Some rows are too large to convert in 4 GiB. Use fewer outputs, or fewer columns that repeat a long field.",
+      );
+    }
+    if (top > this.bytes.length) {
       const { memory } = this.exports;
-      memory.grow(Math.ceil((this.#top - this.bytes.length) / PAGE_BYTES));
+      memory.grow(Math.ceil((top - this.bytes.length) / PAGE_BYTES));
       this.bytes = Buffer.from(memory.buffer);
       this.words = new Uint32Array(memory.buffer);
     }
+    this.#top = top;
     return address;
   }
 }

@@ -1,5 +1,6 @@
 import { NO_BYTE, RowWord, ScanStop } from "./abi.js";
 import { Batch } from "./batch.js";
+import type { KernelExports } from "./exports.js";
 import type { Kernel } from "./kernel.js";
 import { Region } from "./region.js";
 
@@ -37,7 +38,8 @@ export class Scanner {
   rows = 0;
 
   readonly #kernel: Kernel;
-  readonly #maxRowBytes: number;
+  readonly #rules: ScanRules;
+  readonly #dialect: Parameters<KernelExports["setDialect"]>;
   readonly #input: Region;
   readonly #rows: Region;
   readonly #ends: Region;
@@ -51,20 +53,9 @@ export class Scanner {
     const { delimiter, quote = NO_BYTE, closeQuote = quote, comment = NO_BYTE, trim } = rules;
     const escape = rules.escape === undefined || rules.escape === closeQuote ? NO_BYTE : rules.escape;
     const escapeUnquoted = escape !== NO_BYTE && rules.escapeUnquoted === true;
-    const trimStart = trim !== undefined;
-    kernel.exports.setDialect(
-      delimiter,
-      quote,
-      closeQuote,
-      escape,
-      comment,
-      escapeUnquoted,
-      trimStart,
-      trim === "both",
-    );
-    kernel.exports.setShape(rules.minFields, rules.maxFields, rules.maxRowBytes, rules.bareIsBlank);
+    this.#dialect = [delimiter, quote, closeQuote, escape, comment, escapeUnquoted, !!trim, trim === "both"];
     this.#kernel = kernel;
-    this.#maxRowBytes = rules.maxRowBytes;
+    this.#rules = rules;
     this.#input = new Region(kernel);
     this.#rows = new Region(kernel);
     this.#ends = new Region(kernel);
@@ -114,7 +105,7 @@ export class Scanner {
    */
   scan(isLast: boolean, maxRows: number, fieldUses = 0): boolean {
     const { exports } = this.#kernel;
-    const reachBytes = Math.min(this.pendingBytes, BATCH_BYTES + this.#maxRowBytes) + 256;
+    const reachBytes = Math.min(this.pendingBytes, BATCH_BYTES + this.#rules.maxRowBytes) + 256;
     this.batch.address = this.#rows.reserve(Math.min(maxRows, reachBytes) * RowWord.Count * 4);
     // At worst every byte ends a row of its own, or ends a field that is rewritten as two quotes and a separator.
     const ends = this.#ends.reserve((reachBytes + Math.min(reachBytes, BATCH_BYTES) * 2) * 4);
@@ -133,6 +124,10 @@ export class Scanner {
   #run(pass: (at: number, end: number) => ScanStop): void {
     const { exports } = this.#kernel;
     const base = this.#input.address;
+    const { minFields, maxFields, maxRowBytes, bareIsBlank } = this.#rules;
+    // The kernel holds one dialect at a time, and another scanner may have used it since.
+    exports.setDialect(...this.#dialect);
+    exports.setShape(minFields, maxFields, maxRowBytes, bareIsBlank);
     exports.beginScan(base + this.#at, this.lines, this.rows);
     this.stop = pass(base + this.#at, base + this.#end);
     this.#at = (exports.at.value >>> 0) - base;

@@ -111,7 +111,7 @@ export class Table {
     if (text.length <= 32) {
       for (let unit; length < text.length && (unit = text.charCodeAt(length)) < 0x80;) bytes[start + length++] = unit;
     }
-    if (length < text.length) length = bytes.write(text, start);
+    if (length < text.length) length = bytes.write(text, start, text.length * 3);
     this.#textsUsedBytes -= text.length * 3 - length;
     this.textBytes -= text.length * 3 - length;
     const cell = this.#cellWord(row, column);
@@ -119,14 +119,12 @@ export class Table {
     words[cell + 1] = (length << CELL_KIND_BITS) | kind;
   }
 
-  /** Shares a cell of another table of the same kernel. */
-  copy(row: number, column: number, from: Table, fromRow: number, fromColumn: number): void {
-    const { words } = this.kernel;
-    const cell = this.#cellWord(row, column);
-    const source = from.#cellWord(fromRow, fromColumn);
-    words[cell] = words[source]!;
-    words[cell + 1] = words[source + 1]!;
-    this.textBytes += this.lengthBytes(row, column);
+  /** Starts with the rows and cells of another table of the same kernel and width. Their text is shared. */
+  copy(from: Table): void {
+    this.over(from);
+    const source = from.#cells.address;
+    this.kernel.bytes.copyWithin(this.#cells.address, source, source + this.rowCount * this.columnCount * CELL_BYTES);
+    this.textBytes = from.textBytes;
   }
 
   /** Space for cells' text. When the region moves, the text already written stays valid where it is. */

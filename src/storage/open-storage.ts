@@ -49,6 +49,7 @@ export function openStorage(options: StorageOptions = {}): Storage & { close(): 
     },
     upload: async (target, saved, signal) => (await at(target.address)).upload(target, saved, signal),
     discard: async (target, saved) => (await at(target.address)).discard(target, saved),
+    prune: async (target, kept) => (await at(target.address)).prune(target, kept),
     async *list(prefix, signal) {
       yield* (await at(prefix)).list(prefix, signal);
     },

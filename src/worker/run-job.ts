@@ -61,7 +61,8 @@ export async function runJob(given: JobSpec, options: RunOptions = {}): Promise<
     };
     const jobs = new Jobs(context);
     const { record } = await jobs.create(spec, { source, force: options.force, unlisted: true });
-    if (record.status === "done") return alreadyDone(await jobs.report(record));
+    // One that is done and unlisted is that of a run which was killed just before it removed its record.
+    if (record.status === "done" && !record.unlisted) return alreadyDone(await jobs.report(record));
     if (hasEnded(record)) await jobs.retry(record.id);
 
     await runToEnd(record.id, context, options);

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
-import { messageOf, RowmillError } from "../../errors.js";
+import { codeOf, messageOf, RowmillError } from "../../errors.js";
 import type { TextBlock } from "../input/block.js";
 import type { Converted, ConverterSetup } from "./converter.js";
 
@@ -56,11 +56,16 @@ export class ConverterThread {
 
   #fail(cause: unknown): void {
     this.#isReady = false;
-    const error = new RowmillError("thread_failed", `A converting thread stopped: ${messageOf(cause)}`, {
-      outcome: "retry",
-      cause,
-    });
+    const error = errorOf(cause);
     for (const { reject } of this.#waiting.values()) reject(error);
     this.#waiting.clear();
   }
+}
+
+/** An error loses its class between threads. One of rowmill's own would only come again, so it is not retried. */
+function errorOf(cause: unknown): RowmillError {
+  const code = cause instanceof Error && "outcome" in cause ? codeOf(cause) : undefined;
+  return code === undefined
+    ? new RowmillError("thread_failed", `A converting thread stopped: ${messageOf(cause)}`, { outcome: "retry", cause })
+    : new RowmillError(code, messageOf(cause), { cause });
 }

@@ -62,9 +62,11 @@ export class Converter {
     const spools = all.map((_, index) => new Spool(buffers[index]));
     for (const table of this.#shaper.tables(block, ledger)) {
       for (const renderer of this.#renderers) renderer.screen?.(table, this.#shaper.refuse);
-      for (const [index, renderer] of this.#renderers.entries()) renderer.render(table, spools[index]!, ledger.tally);
+      for (const [index, renderer] of this.#renderers.entries())
+        renderer.render(table, spools[index]!, ledger.tally, block);
       const rejects = ledger.takeRejects();
-      if (rejects.length > 0) this.#rejectsRenderer.render(this.#tableOf(rejects, block), spools.at(-1)!, ledger.tally);
+      if (rejects.length > 0)
+        this.#rejectsRenderer.render(this.#tableOf(rejects, block), spools.at(-1)!, ledger.tally, block);
     }
     const pieces = await Promise.all(all.map(async (renderer, index) => renderer.finish(spools[index]!, block)));
     return { pieces, tally: ledger.tally, buffers: spools.map((spool) => spool.buffer) };

@@ -2,39 +2,65 @@ import { CellKind } from "../../kernel/abi.js";
 import type { Table } from "../../kernel/table.js";
 import type { Filter, FilterTest } from "../plan/plan-filters.js";
 
-/** `order` compares the cell with one of the filter's values, as a sort function would. */
-type Check = (text: string, values: string[], order: (value: string) => number) => boolean;
+type Check = (text: string, kind: CellKind) => boolean;
 
-const isAmong: Check = (_, values, order) => values.some((value) => order(value) === 0);
-const isNotAmong: Check = (...given) => !isAmong(...given);
-
-const CHECKS: Record<FilterTest, Check> = {
-  equals: isAmong,
-  in: isAmong,
-  notEquals: isNotAmong,
-  notIn: isNotAmong,
-  above: (text, [value], order) => text !== "" && order(value!) > 0,
-  atLeast: (text, [value], order) => text !== "" && order(value!) >= 0,
-  below: (text, [value], order) => text !== "" && order(value!) < 0,
-  atMost: (text, [value], order) => text !== "" && order(value!) <= 0,
-  contains: (text, [value]) => text.includes(value!),
-  empty: (text, [value]) => String(text === "") === value,
+const CHECKS: Record<FilterTest, (filter: Filter) => Check> = {
+  equals: among,
+  in: among,
+  notEquals: notAmong,
+  notIn: notAmong,
+  above: (filter) => ordered(filter, (order) => order > 0),
+  atLeast: (filter) => ordered(filter, (order) => order >= 0),
+  below: (filter) => ordered(filter, (order) => order < 0),
+  atMost: (filter) => ordered(filter, (order) => order <= 0),
+  contains:
+    ({ values }) =>
+    (text) =>
+      text.includes(values[0]!),
+  empty:
+    ({ values }) =>
+    (text) =>
+      String(text === "") === values[0],
 };
 
-/** Drops the rows that fail a filter, and counts them. */
-export function applyFilters(table: Table, filters: readonly Filter[]): number {
-  let dropped = 0;
-  for (const { column, test, values } of filters) {
-    for (let row = 0; row < table.rowCount; row++) {
-      if (table.isDropped(row)) continue;
-      const text = table.text(row, column);
-      const kind = table.kind(row, column);
-      if (CHECKS[test](text, values, (value) => compare(text, value, kind))) continue;
-      table.drop(row);
-      dropped++;
+/** Gives a function that drops the rows that fail a filter, and counts them. */
+export function compileFilters(filters: readonly Filter[]): (table: Table) => number {
+  const checks = filters.map((filter) => ({ column: filter.column, passes: CHECKS[filter.test](filter) }));
+  return (table) => {
+    let dropped = 0;
+    for (const { column, passes } of checks) {
+      for (let row = 0; row < table.rowCount; row++) {
+        if (table.isDropped(row) || passes(table.text(row, column), table.kind(row, column))) continue;
+        table.drop(row);
+        dropped++;
+      }
     }
-  }
-  return dropped;
+    return dropped;
+  };
+}
+
+/** Numbers and times have several canonical spellings, such as `1.5` and `1.50`. The sets keep a long list quick. */
+function among({ values }: Filter): Check {
+  const texts = new Set(values);
+  const doubles = new Set(values.map(Number));
+  const times = new Set(values.map(withoutIdleZeros));
+  return (text, kind) => {
+    if (texts.has(text)) return true;
+    if (kind >= CellKind.Time) return times.has(withoutIdleZeros(text));
+    return (
+      kind === CellKind.Number && doubles.has(Number(text)) && values.some((value) => compare(text, value, kind) === 0)
+    );
+  };
+}
+
+function notAmong(filter: Filter): Check {
+  const isAmong = among(filter);
+  return (text, kind) => !isAmong(text, kind);
+}
+
+/** An empty cell has no place in the order, and nor has text that did not fit its column's inferred type. */
+function ordered({ values, isTyped }: Filter, holds: (order: number) => boolean): Check {
+  return (text, kind) => text !== "" && !(isTyped && kind === CellKind.Text) && holds(compare(text, values[0]!, kind));
 }
 
 function compare(one: string, other: string, kind: CellKind): number {

@@ -5,7 +5,7 @@ import { isScanned } from "../input/read-blocks.js";
 import { outputNames, type ReadingPlan } from "../plan/plan.js";
 import type { Problem } from "../tally.js";
 import type { Filler } from "./filler.js";
-import { applyFilters } from "./filters.js";
+import { compileFilters } from "./filters.js";
 import type { Ledger } from "./ledger.js";
 import { RowsFiller } from "./rows-filler.js";
 import { TextFiller } from "./text-filler.js";
@@ -13,13 +13,13 @@ import { type Transform, Transformer } from "./transform.js";
 
 /** scan → columns → filters → transform: a block as batches of the rows to write. */
 export class Shaper {
-  readonly #plan: ReadingPlan;
   readonly #filler: Filler;
+  readonly #filter: (table: Table) => number;
   readonly #transformer: Transformer | undefined;
 
   constructor(kernel: Kernel, plan: ReadingPlan, transform?: Transform) {
-    this.#plan = plan;
     this.#filler = isScanned(plan.input) ? new TextFiller(kernel, plan) : new RowsFiller(kernel, plan);
+    this.#filter = compileFilters(plan.filters);
     const inputNames = plan.columns.map(({ name }) => name);
     this.#transformer = transform && new Transformer(this.#filler.table, transform, inputNames, outputNames(plan));
   }
@@ -29,7 +29,7 @@ export class Shaper {
     const { tally } = ledger;
     for (const input of this.#filler.fill(block, ledger)) {
       const output = this.#transformer?.table ?? input;
-      tally.filtered += applyFilters(input, this.#plan.filters);
+      tally.filtered += this.#filter(input);
       tally.filtered += this.#transformer?.run(input, (row, problem) => this.#filler.reject(row, problem)) ?? 0;
       yield output;
       const kept = input.keptRows();

@@ -57,7 +57,14 @@ export function discoverColumns({ apply }: Transform, { names, rows }: Preview):
       // The row is rejected when its turn comes.
     }
   }
-  return keys.size > 0 ? [...keys] : names;
+  return keys.size > 0 ? inWrittenOrder([...keys], names) : names;
+}
+
+/** An object lists keys such as `2024` first, whatever their order. With one of those, the input's order is put back. */
+function inWrittenOrder(keys: string[], inputNames: string[]): string[] {
+  const given = new Set(keys);
+  const kept = inputNames.filter((name) => given.has(name));
+  return kept.some((name) => /^(0|[1-9]\d*)$/.test(name)) ? [...new Set([...kept, ...keys])] : keys;
 }
 
 /** Runs a transform over batches. This is the one place where a row becomes an object. */
@@ -122,7 +129,7 @@ export class Transformer {
         (before.kind === CellKind.Json
           ? JSON.stringify(valueOf(before)) === JSON.stringify(value)
           : valueOf(before) === value);
-      cells[place] = isUnchanged ? before : cellOf(value);
+      cells[place] = isUnchanged ? before : cellOf(value, name);
     }
     return cells;
   }
@@ -141,9 +148,15 @@ export function rowOf(names: string[], cells: CellValue[]): TransformRow {
 
 function resultsOf(apply: TransformFunction, row: TransformRow): TransformRow[] {
   const results = [apply(row) ?? []].flat();
-  if (results.every((result) => typeof result === "object" && result !== null && !(result instanceof Promise)))
-    return results;
+  if (results.every((result) => tagOf(result) === "Object")) return results;
+  // A promise that failed unheard would end the process.
+  for (const result of results) if (result instanceof Promise) result.catch(() => {});
   throw new Error("The transform must give an object, a list of objects, or null.");
+}
+
+/** Such as `Object`, `Array` or `Map`. An instance of the user's own class is an `Object`. */
+function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 
 function valueOf({ text, kind }: CellValue): unknown {
@@ -154,13 +167,20 @@ function valueOf({ text, kind }: CellValue): unknown {
   return (text.length <= 15 && Number.isFinite(number)) || String(number) === text ? number : text;
 }
 
-function cellOf(value: unknown): CellValue {
-  if (value === null || value === undefined || (typeof value === "number" && !Number.isFinite(value))) return NULL_CELL;
+function cellOf(value: unknown, name: string): CellValue {
+  if (value === null || value === undefined) return NULL_CELL;
   if (typeof value === "string") return { text: value, kind: CellKind.Text };
   if (typeof value === "boolean") return { text: String(value), kind: CellKind.Boolean };
-  if (typeof value === "number" || typeof value === "bigint") return { text: String(value), kind: CellKind.Number };
-  if (typeof value !== "object") throw new Error(`The transform gave a ${typeof value}, which cannot be written.`);
-  if (!(value instanceof Date)) return { text: JSON.stringify(value), kind: CellKind.Json };
-  const text = value.toISOString();
-  return { text, kind: /^\d/.test(text) ? CellKind.Timestamp : CellKind.Text };
+  if (typeof value === "bigint" || (typeof value === "number" && Number.isFinite(value)))
+    return { text: String(value), kind: CellKind.Number };
+  if (value instanceof Date) {
+    const text = value.toISOString();
+    return { text, kind: /^\d/.test(text) ? CellKind.Timestamp : CellKind.Text };
+  }
+  if (typeof value === "object" && "toJSON" in value && typeof value.toJSON === "function")
+    return cellOf(JSON.parse(JSON.stringify(value) ?? "null"), name);
+  const tag = tagOf(value);
+  if (tag === "Object" || tag === "Array") return { text: JSON.stringify(value), kind: CellKind.Json };
+  const what = typeof value === "number" ? value : `a value of the type ${tag}`;
+  throw new Error(`For ${quoted(name)} the transform gave ${what}, which cannot be written. For no value, give null.`);
 }

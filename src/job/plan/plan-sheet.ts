@@ -17,54 +17,88 @@ const HEADER_PADDING = 4;
 const CELL_PADDING = 2;
 const WIDE_CHARACTER = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/g;
 
+/** The kinds of cell that are stored as numbers, and mean nothing without the right format. */
+const STYLED_KINDS = [CellKind.Number, CellKind.Date, CellKind.Time, CellKind.Timestamp];
+
 /** Chooses a workbook's types, number formats and widths from the first rows. */
 export async function planSheet(
   output: OutputSpec & { header: boolean },
   spec: JobSpec,
   reading: ReadingPlan,
-  { names, rows }: Preview,
+  preview: Preview,
 ): Promise<{ sheet: SheetOutput; warnings: Warning[] }> {
+  const { names, rows } = preview;
   const byPlace = <Value>(key: string, byName: Record<string, Value> = {}): Map<number, Value> =>
     new Map(
       names.length === 0 ? [] : Object.entries(byName).map(([name, value]) => [placeOfColumn(name, names, key), value]),
     );
   const widths = byPlace("widths", output.widths);
   const formats = byPlace("formats", output.formats);
-
-  const infers = (place: number): boolean =>
-    spec.infer !== false && (!!reading.transform || reading.columns[place]!.typing === "none");
-  const { columns: guesses, warnings } = resolveFromSample({
-    infer: true,
-    names,
-    hasHeader: true,
-    sample: rows.map((cells) =>
-      cells.map(({ text, kind }, place) => (infers(place) && kind === CellKind.Text ? text : "")),
-    ),
-    spelling: spellingOf(spec.read),
-    delimiter: reading.input.dialect?.delimiter,
-  });
-  const inferred = guesses.map((guess) => (guess.type === "text" ? null : guess));
+  const { inferred, warnings } = inferTypes(spec, reading, preview);
 
   const columns = names.map((name, place) => {
     const cells = rows.map((row) => row[place]!).filter(({ text }) => text !== "");
-    const declared = reading.transform ? undefined : reading.columns[place];
-    const typed = inferred[place] ?? (declared?.typing === "none" ? undefined : declared);
+    const read = reading.transform ? undefined : reading.columns[place];
+    const typed = inferred[place] ?? (read?.typing === "none" ? undefined : read);
     const field = typed && fieldOf(typed);
     const kind = field ? KIND_OF_FIELD[field.kind] : cells[0]?.kind;
     const texts = cells
       .map(({ text }) => (inferred[place] ? field!.normalize(text) : text))
       .filter((text) => typeof text === "string");
     const numberFormat = formats.get(place) ?? formatFor(kind, texts);
-    const shown = [...texts, kind !== undefined && kind >= CellKind.Date ? numberFormat! : ""];
-    const widest = shown.reduce(
-      (most, text) => Math.max(most, widthOf(text) + CELL_PADDING),
-      widthOf(name) + HEADER_PADDING,
-    );
-    return { name, numberFormat, width: widths.get(place) ?? Math.max(NARROWEST, Math.min(WIDEST, widest)) };
+    const width = widths.get(place) ?? widthFor(name, kind, texts, formats.get(place));
+    return { name, kind, numberFormat, width };
   });
   const { sheet: sheetName = "Sheet1", header, dateSystem } = output;
-  const workbook = await planWorkbook({ sheetName, header, date1904: dateSystem === 1904, columns });
-  return { sheet: { format: "xlsx", workbook, inferred }, warnings };
+  const workbook = await planWorkbook({
+    sheetName,
+    header,
+    date1904: dateSystem === 1904,
+    columns,
+    styles: STYLED_KINDS.map((kind) => ({ numberFormat: formatFor(kind, []) })),
+  });
+  // JSON and transforms can mix kinds in a column. A guessed format is only for the kind that it was guessed from.
+  const styles = columns.map(({ kind }, place) =>
+    STYLED_KINDS.map((each, index) =>
+      each === kind || formats.has(place) ? workbook.columnStyles[place]! : workbook.styleIndexes[index]!,
+    ),
+  );
+  return { sheet: { format: "xlsx", workbook, inferred, styles }, warnings };
+}
+
+/** Guesses the types of the columns whose text the job has not settled. */
+function inferTypes(
+  spec: JobSpec,
+  reading: ReadingPlan,
+  { names, rows }: Preview,
+): Pick<SheetOutput, "inferred"> & { warnings: Warning[] } {
+  if (spec.infer === false || names.length === 0) return { inferred: names.map(() => null), warnings: [] };
+  const readColumns = new Map(reading.columns.map((column) => [column.name, column]));
+  const isOpen = names.map((name) => {
+    const column = readColumns.get(name);
+    if (!column || column.typing === "none") return true;
+    // A date that a transform has changed comes back as text.
+    return !!reading.transform && fieldOf(column).kind !== "text";
+  });
+  const { columns, warnings } = resolveFromSample({
+    declared: names.map((name, place) => {
+      const column = readColumns.get(name);
+      return { name, from: place + 1, ...(column?.typing === "none" && column.spelling) };
+    }),
+    infer: true,
+    names,
+    hasHeader: true,
+    sample: rows.map((cells) =>
+      cells.map(({ text, kind }, place) => (isOpen[place] && kind === CellKind.Text ? text : "")),
+    ),
+    spelling: spellingOf(spec.read),
+    delimiter: reading.input.dialect?.delimiter,
+  });
+  return {
+    inferred: columns.map((column) => (column.type === "text" ? null : column)),
+    // A sheet's column can hold `NA` among its numbers, so nothing is read as null.
+    warnings: warnings.filter(({ code }) => code !== "assumed_null_word"),
+  };
 }
 
 function formatFor(kind: CellKind | undefined, texts: string[]): string | undefined {
@@ -79,6 +113,17 @@ function formatFor(kind: CellKind | undefined, texts: string[]): string | undefi
   if (places.size !== 1 || only! > 12) return undefined;
   if (only! > 0) return `0.${"0".repeat(only!)}`;
   return texts.some((text) => text.length > 11) ? "0" : undefined;
+}
+
+/** A number or a date that is wider than its column is shown as `####`, so a format's own marks are allowed for. */
+function widthFor(name: string, kind: CellKind | undefined, texts: string[], givenFormat = ""): number {
+  const widestText = texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
+  const [positives = ""] = givenFormat.split(";");
+  const widestCell =
+    kind !== undefined && kind >= CellKind.Date
+      ? Math.max(widthOf(positives), formatFor(kind, texts)!.length)
+      : widestText + (kind === CellKind.Number ? widthOf(positives) : 0);
+  return Math.max(NARROWEST, Math.min(WIDEST, Math.max(widestCell + CELL_PADDING, widthOf(name) + HEADER_PADDING)));
 }
 
 function widthOf(text: string): number {

@@ -1,20 +1,14 @@
-import { codeOf, RowmillError, type Warning } from "../../errors.js";
+import { codeOf, type Warning } from "../../errors.js";
 import { outputNames } from "../plan/plan.js";
 import { addProgress } from "../progress.js";
 import { commit, commitUnlessSuperseded, enforceThreshold, seal } from "../publish.js";
 import { judgeRejects } from "../reject-threshold.js";
-import { type Destination, destinationsOf, type ObjectDestination } from "../sinks/destinations.js";
+import { destinationsOf, type ObjectDestination } from "../sinks/destinations.js";
 import { ObjectSink } from "../sinks/object-sink.js";
 import { type Task, withSinks } from "../sinks/open-sinks.js";
-import type { Sink, SinkState } from "../sinks/sink.js";
+import type { Sink } from "../sinks/sink.js";
 import type { TaskRecord } from "../state/records.js";
-
-/** One range's share of one output. */
-interface Share {
-  range: number;
-  destination: ObjectDestination;
-  state: SinkState;
-}
+import { rangeLost, reopenRange, type Share, sharesOf } from "./shares.js";
 
 /** Makes one job of finished ranges: one threshold, and for each output one object, or its parts and a manifest. */
 export function joinRanges(task: Task, ranges: TaskRecord[]): Promise<Warning[]> {
@@ -22,23 +16,21 @@ export function joinRanges(task: Task, ranges: TaskRecord[]): Promise<Warning[]>
   const destinations = destinationsOf(job);
   const progress = addProgress(ranges.map((range) => range.progress!));
   const reached = { position: ranges.at(-1)!.checkpoint!.position, tally: progress.tally };
-  const sharesOf = (output: number): Share[] =>
-    ranges.flatMap(({ checkpoint }, index) =>
-      shareOf(index, destinationsOf(job, index)[output]!, checkpoint!.sinks[output]!),
-    );
+  const shares = sharesOf(job, ranges);
+  const sharesIn = (output: number): Share[] => shares.filter((share) => share.output === output);
 
   lease.progress = progress;
   return withSinks(task, destinations, job.checkpoint?.sinks, async (sinks) => {
     if (!job.checkpoint?.sealed) {
       const willFail = judgeRejects(progress.tally, job.spec) !== undefined;
       for (const [output, sink] of sinks.entries()) {
-        if (!willFail || sink === sinks.at(-1)) await gather(task, sink, sharesOf(output));
+        if (!willFail || sink === sinks.at(-1)) await gather(task, sink, sharesIn(output));
       }
       await enforceThreshold(task, sinks, reached);
       await seal(task, sinks, reached);
     }
     // A manifest appears only after its parts.
-    for (const output of destinations.keys()) await commitParts(task, sharesOf(output));
+    await commitParts(task, shares);
     const states = lease.record.checkpoint!.sinks;
     const isStitched = (output: number): boolean =>
       (destinations[output] as Partial<ObjectDestination>).role === "whole";
@@ -50,39 +42,6 @@ export function joinRanges(task: Task, ranges: TaskRecord[]): Promise<Warning[]>
     };
     return commit(task, destinations, sinks);
   });
-}
-
-/** The ranges that must be done again, since what they wrote has been removed. */
-export async function lostRanges({ job, context }: Task, ranges: TaskRecord[]): Promise<number[]> {
-  const { storage } = context;
-  async function isLost({ destination: { role, target }, state }: Share): Promise<boolean> {
-    if (role === "piece") return (await storage.stat(target.address))?.sizeBytes !== state.bytes;
-    try {
-      await (await storage.upload(target, { state: state.upload })).close();
-      return false;
-    } catch (error) {
-      if (codeOf(error) !== "upload_lost") throw error;
-      return true;
-    }
-  }
-  const lost: number[] = [];
-  for (const [index, { checkpoint }] of ranges.entries()) {
-    const shares = destinationsOf(job, index).flatMap((destination, output) =>
-      shareOf(index, destination, checkpoint!.sinks[output]!),
-    );
-    if ((await Promise.all(shares.map(isLost))).includes(true)) lost.push(index);
-  }
-  return lost;
-}
-
-/** It counts as a lost upload, so a job whose ranges keep vanishing fails in the end. */
-export function rangeLost(index: number): RowmillError {
-  const message = `What range ${index + 1} wrote was removed before it was joined, so it must be written again. Check that nothing else removes files beside the output.`;
-  return new RowmillError("upload_lost", message, { outcome: "retry" });
-}
-
-function shareOf(range: number, destination: Destination, state: SinkState): Share[] {
-  return destination.kind === "object" && state.upload !== undefined ? [{ range, destination, state }] : [];
 }
 
 /** Stitches pieces into the sink, or writes the manifest of parts to it. */
@@ -118,11 +77,17 @@ async function gather({ job, lease, context }: Task, sink: Sink, shares: Share[]
 /** If the parts are superseded then so is their manifest, and its warning speaks for them all. */
 async function commitParts(task: Task, shares: Share[]): Promise<void> {
   const { lease, context } = task;
-  for (const { destination, state } of shares) {
+  for (const { range, destination, state } of shares) {
     if (destination.role !== "part") continue;
-    await commitUnlessSuperseded(task, destination.target, state.upload, async () => {
-      const upload = await context.storage.upload(destination.target, { state: state.upload }, lease.signal);
-      await upload.commit().finally(() => upload.close());
-    });
+    try {
+      await commitUnlessSuperseded(task, destination.target, state.upload, async () => {
+        const upload = await context.storage.upload(destination.target, { state: state.upload }, lease.signal);
+        await upload.commit().finally(() => upload.close());
+      });
+    } catch (error) {
+      // Some losses show only now, such as a part that S3 finds changed.
+      if (codeOf(error) === "upload_lost") await reopenRange(task, range);
+      throw error;
+    }
   }
 }

@@ -4,9 +4,10 @@ import type { Step } from "../run-job-task.js";
 import type { Task } from "../sinks/open-sinks.js";
 import type { Lease } from "../state/lease.js";
 import { RecordFile } from "../state/record-file.js";
-import { childId, type JobRecord, newTaskRecord, type PlannedJob, type TaskRecord } from "../state/records.js";
-import { discardUploads, removePieces, rewound } from "../state/release.js";
-import { joinRanges, lostRanges, rangeLost } from "./join-ranges.js";
+import { childId, type JobRecord, type PlannedJob, type TaskRecord } from "../state/records.js";
+import { removePieces } from "../state/release.js";
+import { joinRanges } from "./join-ranges.js";
+import { checkRanges } from "./shares.js";
 import { chainSurveys } from "./survey.js";
 
 const CHILDREN_READ_AT_ONCE = 16;
@@ -35,9 +36,7 @@ export async function leadRanges(task: Task, lease: Lease<JobRecord>, source: So
   const ranges = await children(task, "range", task.job.ranges!.length);
   if ("waitFor" in ranges) return ranges;
 
-  const lost = task.job.checkpoint?.sealed ? [] : await lostRanges(task, ranges);
-  for (const index of lost) await reopen(task, index, ranges[index]!);
-  if (lost.length > 0) throw rangeLost(lost[0]!);
+  if (!task.job.checkpoint?.sealed) await checkRanges(task, ranges);
   const warnings = await joinRanges(task, ranges);
   await removePieces(task.job, task.context);
   return { done: { warnings, resumes: ranges.reduce((sum, { resumes }) => sum + resumes, task.job.resumes) } };
@@ -61,13 +60,4 @@ async function children(
   if (error) throw new RowmillError(error.code, error.message);
   const waitFor = ids.filter((_, index) => records[index]?.status !== "done");
   return waitFor.length > 0 ? { waitFor } : (records as TaskRecord[]);
-}
-
-async function reopen({ job, lease, context }: Task, index: number, { checkpoint }: TaskRecord): Promise<void> {
-  // To a stale worker every range looks lost, once another has joined them and removed the pieces.
-  await lease.update();
-  await discardUploads(job, checkpoint, index, context);
-  await RecordFile.ofChild(context.state, job, childId(job.id, "range", index)).modify((task) =>
-    task?.status === "done" ? { ...newTaskRecord(), checkpoint: rewound(job, task.checkpoint, index) } : undefined,
-  );
 }

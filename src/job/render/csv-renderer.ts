@@ -23,8 +23,9 @@ export class CsvRenderer implements Renderer {
     this.#out = new Region(kernel);
   }
 
-  /** The header row, encoded. */
-  static header(output: CsvOutput, names: string[], codec: Codec): Uint8Array {
+  /** The header row, encoded; no bytes if the output has none. */
+  static header(output: CsvOutput, names: string[], codec: Codec): { bytes: Uint8Array; guardedCells: number } {
+    if (!output.header || names.length === 0) return { bytes: new Uint8Array(), guardedCells: 0 };
     const kernel = Kernel.acquire();
     const renderer = new CsvRenderer(kernel, output, names, codec);
     const table = new Table(kernel, names.length);
@@ -33,9 +34,10 @@ export class CsvRenderer implements Renderer {
     renderer.screen(table, (_, { code, message }) => {
       throw new RowmillError(code, `The header cannot be written. ${message}`);
     });
-    const header = Buffer.from(codec.fromUtf8(renderer.#rendered(table)));
+    const bytes = Buffer.from(codec.fromUtf8(renderer.#rendered(table)));
+    const guardedCells = kernel.exports.guardedCells.value;
     kernel.release();
-    return header;
+    return { bytes, guardedCells };
   }
 
   screen(table: Table, refuse: Refuse): void {
@@ -78,7 +80,6 @@ export class CsvRenderer implements Renderer {
   }
 
   #problemWith(text: string): Problem | undefined {
-    const { delimiter, quote } = this.#output;
     const lacking = this.#codec.firstUnencodable(text);
     if (lacking !== undefined) {
       return {
@@ -86,14 +87,17 @@ export class CsvRenderer implements Renderer {
         message: `${this.#codec.name} has no ${quoted(lacking)}. Write the output as utf-8.`,
       };
     }
-    if (
-      quote !== null ||
-      !(text.includes(delimiter) || /[\r\n]/.test(text) || (text === "" && this.#names.length === 1))
-    )
-      return undefined;
+    if (this.#output.quote !== null || this.#standsBare(text)) return undefined;
     return {
       code: "needs_quotes",
       message: `${quoted(text)} cannot be written without quotes. Give the output a quote.`,
     };
+  }
+
+  /** Whether text reads back as itself with no quotes. Before the delimiter `||`, even `a|` does not. */
+  #standsBare(text: string): boolean {
+    const { delimiter } = this.#output;
+    if (text === "") return this.#names.length > 1;
+    return (text + delimiter).indexOf(delimiter) === text.length && !/[\r\n]/.test(text);
   }
 }

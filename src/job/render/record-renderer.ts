@@ -3,6 +3,7 @@ import { Region } from "../../kernel/region.js";
 import { constantCells, type Table } from "../../kernel/table.js";
 import type { Block } from "../input/block.js";
 import type { TopicOutput } from "../plan/plan.js";
+import type { Tally } from "../tally.js";
 import { ObjectStyle } from "./json-renderer.js";
 import type { Piece, Refuse, Renderer, Spool } from "./renderer.js";
 
@@ -24,6 +25,8 @@ export class RecordRenderer implements Renderer {
   readonly #style: ObjectStyle;
   readonly #headers: number;
   readonly #overheadBytes: number;
+  /** Keeps the jobs of many small files from all choosing one partition. */
+  readonly #jobSeed: number;
   readonly #chains: number;
   readonly #stage: Region;
   readonly #out: Region;
@@ -36,9 +39,9 @@ export class RecordRenderer implements Renderer {
     this.#style = new ObjectStyle(kernel, names, "", output.largeNumbersAsStrings);
     this.#headers = constantCells(kernel, [headers]);
     this.#overheadBytes = headers.length + MAX_FRAMING_BYTES;
-    // One more chain than partitions: the last is for rows with no key.
-    this.#chains = kernel.allocate((output.partitions + 1) * CHAIN_BYTES);
-    kernel.bytes.fill(0, this.#chains, this.#chains + (output.partitions + 1) * CHAIN_BYTES);
+    this.#jobSeed = Buffer.from(jobId).reduce((hash, byte) => (hash * 31 + byte) % 65_521, 0);
+    this.#chains = kernel.allocate(output.partitions * CHAIN_BYTES);
+    kernel.bytes.fill(0, this.#chains, this.#chains + output.partitions * CHAIN_BYTES);
     this.#stage = new Region(kernel);
     this.#out = new Region(kernel);
   }
@@ -55,35 +58,29 @@ export class RecordRenderer implements Renderer {
       const sizeBytes =
         valueBytes + (keyColumn === undefined ? 0 : table.lengthBytes(row, keyColumn)) + this.#overheadBytes;
       if (sizeBytes <= maxRecordsBytes) continue;
-      const message = `As a record the row takes ${sizeBytes} bytes, and the topic allows ${maxRecordsBytes}. Raise its max.message.bytes.`;
+      const message = `As a record the row takes ${sizeBytes} bytes, and a batch of the topic has room for ${maxRecordsBytes}. Raise its max.message.bytes.`;
       refuse(row, { code: "record_too_large", message });
     }
   }
 
-  render(table: Table): void {
+  render(table: Table, _spool: Spool, _tally: Tally, { start }: Block): void {
     const { keyColumn = -1, partitions } = this.#output;
+    const spare = sparePartition(this.#jobSeed + start.row, partitions);
     this.#stage.reserve(this.#stagedBytes + this.#mostBytes(table.textBytes, table.rowCount), this.#stagedBytes);
     this.#style.select(table);
     this.#select();
-    this.#stagedBytes = this.#kernel.exports.stageRecords(
-      table.rowCount,
-      this.#stagedBytes,
-      keyColumn,
-      partitions,
-      partitions,
-    );
+    this.#stagedBytes =
+      this.#kernel.exports.stageRecords(table.rowCount, this.#stagedBytes, keyColumn, partitions, spare) >>> 0;
   }
 
   finish(spool: Spool, { start }: Block): Piece[] {
-    const { partitions, maxRecordsBytes } = this.#output;
     const { exports } = this.#kernel;
-    const out = this.#out.reserve(maxRecordsBytes);
+    const runBytes = Math.min(this.#output.maxRecordsBytes, MAX_RUN_BYTES);
+    // A run's first record is packed whatever its size.
+    const out = this.#out.reserve(Math.max(runBytes, this.#stagedBytes + this.#overheadBytes));
     this.#select();
-    for (let chain = 0; chain <= partitions; chain++) {
-      const partition = chain < partitions ? chain : sparePartition(start.row, partitions);
-      for (;;) {
-        const end = exports.packRun(chain, out, Math.min(maxRecordsBytes, MAX_RUN_BYTES), start.row) >>> 0;
-        if (end === out) break;
+    for (let partition = 0; partition < this.#output.partitions; partition++) {
+      for (let end; (end = exports.packRun(partition, out, runBytes, start.row) >>> 0) > out;) {
         spool.add(this.#kernel.bytes.subarray(out, end), exports.packedCount.value, partition, true);
       }
     }
@@ -101,9 +98,9 @@ export class RecordRenderer implements Renderer {
 }
 
 /** A block's rows with no key stay together, as with a Java client's sticky partitioner, and blocks are spread. */
-function sparePartition(firstRow: number, partitions: number): number {
+function sparePartition(seed: number, partitions: number): number {
   const GOLDEN_RATIO = 0.6180339887498949;
-  return Math.floor(((firstRow * GOLDEN_RATIO) % 1) * partitions);
+  return Math.floor(((seed * GOLDEN_RATIO) % 1) * partitions);
 }
 
 /** The count, the first header, and the second's name. Each number is a one-byte zigzag varint. */

@@ -22,7 +22,7 @@ export type Refuse = (row: number, problem: Problem) => void;
 export interface Renderer {
   /** Refuses the rows that this output cannot hold. */
   screen?(table: Table, refuse: Refuse): void;
-  render(table: Table, spool: Spool, tally: Tally): void;
+  render(table: Table, spool: Spool, tally: Tally, block: Block): void;
   /** The block's pieces. They may be views of the spool's buffer. It may wait only after it is done with the kernel. */
   finish(spool: Spool, block: Block): Piece[] | Promise<Piece[]>;
 }

@@ -1,14 +1,11 @@
-import { CellKind } from "../../kernel/abi.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import { Region } from "../../kernel/region.js";
-import { constantCells, Table } from "../../kernel/table.js";
-import { fieldOf } from "../../record/column-field.js";
-import type { Field } from "../../record/field.js";
+import { constantCells, type Table } from "../../kernel/table.js";
 import { MAX_CELL_CHARACTERS, MAX_SHEET_ROWS } from "../../xlsx/excel-limits.js";
 import { columnLetters } from "../../xlsx/references.js";
-import { KIND_OF_FIELD } from "../convert/column-rule.js";
 import type { SheetOutput } from "../plan/plan.js";
-import { countMisfit, type Tally } from "../tally.js";
+import type { Tally } from "../tally.js";
+import { InferredTypes } from "./inferred-types.js";
 import { deflated, type Piece, type Refuse, type Renderer, type Spool } from "./renderer.js";
 
 const SHEET_LEVEL = 3;
@@ -19,22 +16,20 @@ const MAX_ROW_MARKUP_BYTES = 32;
 export class SheetRenderer implements Renderer {
   readonly #output: SheetOutput;
   readonly #names: string[];
-  readonly #fields: (Field<unknown> | null)[];
+  readonly #inferred: InferredTypes;
   readonly #columns: number;
-  readonly #typed: Table;
   readonly #out: Region;
   #rowsDone: number;
 
   constructor(kernel: Kernel, output: SheetOutput, names: string[], rowsDone: number) {
     this.#output = output;
     this.#names = names;
-    this.#fields = output.inferred.map((column) => column && fieldOf(column));
-    const markup = output.workbook.columnStyles.map((style, place) => [
+    this.#inferred = new InferredTypes(kernel, output.inferred);
+    const markup = output.styles.map((styles, place) => [
       `<c r="${columnLetters(place + 1)}`,
-      style ? `" s="${style}"><v>` : '"><v>',
+      ...styles.map((style) => (style ? `" s="${style}"><v>` : '"><v>')),
     ]);
     this.#columns = constantCells(kernel, markup.flat());
-    this.#typed = new Table(kernel, names.length);
     this.#out = new Region(kernel);
     this.#rowsDone = rowsDone;
   }
@@ -45,14 +40,15 @@ export class SheetRenderer implements Renderer {
       for (let place = 0; place < table.columnCount && !table.isDropped(row); place++) {
         if (table.lengthBytes(row, place) <= MAX_CELL_CHARACTERS) continue;
         const { length } = table.text(row, place);
-        const message = `The value has ${length} characters, and a spreadsheet's cell holds ${MAX_CELL_CHARACTERS}.`;
-        if (length > MAX_CELL_CHARACTERS) refuse(row, { code: "cell_too_long", column: this.#names[place], message });
+        if (length <= MAX_CELL_CHARACTERS) continue;
+        const message = `The value has ${length} characters, and a spreadsheet's cell holds ${MAX_CELL_CHARACTERS}. Leave the column out, or write another format.`;
+        refuse(row, { code: "cell_too_long", column: this.#names[place], message });
       }
     }
   }
 
   render(given: Table, spool: Spool, tally: Tally): void {
-    const table = this.#fields.some(Boolean) ? this.#withInferredTypes(given, tally) : given;
+    const table = this.#inferred.apply(given, tally);
     const { kernel, rowCount } = table;
     const { header, date1904 } = this.#output.workbook;
     const rowsPerSheet = MAX_SHEET_ROWS - Number(header);
@@ -74,25 +70,5 @@ export class SheetRenderer implements Renderer {
 
   finish(spool: Spool): Promise<Piece[]> {
     return deflated(spool.pieces(), SHEET_LEVEL);
-  }
-
-  /** The other outputs of the job keep an untyped column as text, so its guessed type lives in a table of its own. */
-  #withInferredTypes(given: Table, tally: Tally): Table {
-    const typed = this.#typed;
-    typed.over(given);
-    for (const [place, field] of this.#fields.entries()) {
-      for (let row = 0; row < given.rowCount; row++) {
-        if (given.isDropped(row)) continue;
-        const canonical =
-          field && given.kind(row, place) === CellKind.Text ? field.normalize(given.text(row, place)) : undefined;
-        if (typeof canonical === "string") {
-          typed.set(row, place, canonical, KIND_OF_FIELD[field!.kind]);
-          continue;
-        }
-        typed.copy(row, place, given, row, place);
-        if (canonical) countMisfit(tally, this.#names[place]!, canonical.message);
-      }
-    }
-    return typed;
   }
 }

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
-import { quoted, RowmillError } from "../../errors.js";
+import { codeOf, quoted, RowmillError } from "../../errors.js";
 import type { JobContext } from "../context.js";
 import { addProgress } from "../progress.js";
 import { type Report, reportOf } from "../report.js";
@@ -85,7 +85,9 @@ export class Jobs {
   async report(record: JobRecord): Promise<Report> {
     if (!record.ranges || record.status === "done") return reportOf(record);
     const tasks = await Promise.all(
-      record.ranges.map(async (_, index) => (await this.#child(record, "range", index).load())?.record),
+      record.ranges.map(
+        async (_, index) => (await this.#child(record, "range", index).load().catch(unlessUnreadable))?.record,
+      ),
     );
     const progress = addProgress(tasks.flatMap((task) => task?.progress ?? []));
     return reportOf({ ...record, progress: record.status === "running" ? progress : (record.progress ?? progress) });
@@ -212,6 +214,11 @@ export class Jobs {
       );
     return record;
   }
+}
+
+/** A range's record that cannot be read fails its job, whose report must still be there to say so. */
+function unlessUnreadable(error: unknown): undefined {
+  if (!codeOf(error)?.startsWith("record_")) throw error;
 }
 
 export function inputMissing(address: string): RowmillError {

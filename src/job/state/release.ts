@@ -54,17 +54,24 @@ export async function removePieces(job: PlannedJob, { storage }: Stores): Promis
   }
 }
 
-/** Frees what a stale worker began after its run of the job was over, which nobody else will come back for. */
-export async function releaseIfOver(
-  job: JobRecord,
-  checkpoint: Checkpoint | undefined,
-  range: number | undefined,
-  stores: Stores,
-): Promise<void> {
-  const latest = (await RecordFile.ofJob(stores.state, job.id).load())?.record;
-  if (!isPlanned(job) || (latest?.runId === job.runId && latest.status !== "done")) return;
-  await discardUploads(job, checkpoint, range, stores);
-  await new Tails(stores.state, job.id).removeAll(job.runId);
+/**
+ * Frees what a turn that was cut short began, and nobody else will come back for: the uploads that no checkpoint came
+ * to name, or all of it if this run of the job is over.
+ */
+export async function releaseLeftovers(job: PlannedJob, range: number | undefined, stores: Stores): Promise<void> {
+  const { state, storage } = stores;
+  const latest = (await RecordFile.ofJob(state, job.id).load())?.record;
+  if (latest?.runId !== job.runId || latest.status === "done") {
+    await discardUploads(job, undefined, range, stores);
+    return new Tails(state, job.id).removeAll(job.runId);
+  }
+  const task =
+    range === undefined
+      ? latest
+      : (await RecordFile.ofChild(state, job, childId(job.id, "range", range)).load())?.record;
+  for (const [index, destination] of destinationsOf(job, range).entries())
+    if (destination.kind === "object")
+      await storage.prune(destination.target, { state: task?.checkpoint?.sinks[index]?.upload });
 }
 
 /** Frees all that a job which has ended unfinished still holds. Run again, it writes its objects from the start. */

@@ -92,6 +92,26 @@ function fill(
   return total;
 }
 
+/** Gives a kind to each text cell of a column that has the form. Lists the rows of the other texts, and counts them. */
+export function retypeColumn(
+  rowCount: u32,
+  column: u32,
+  form: Form,
+  kind: CellKind,
+  maxDigits: u32,
+  signed: bool,
+  others: usize,
+): u32 {
+  let count: u32 = 0;
+  for (let index: u32 = 0; index < rowCount; index++) {
+    const cell = cellAt(index, column);
+    if (rowAt(index).dropped || cell.kind != CellKind.Text || cell.length == 0) continue;
+    if (hasForm(cell.start, cell.length, form, maxDigits, signed)) cell.hold(cell.start, cell.length, kind);
+    else store<u32>(others + 4 * count++, index);
+  }
+  return count;
+}
+
 // @inline
 function hasForm(start: usize, length: usize, form: Form, maxDigits: u32, signed: bool): bool {
   if (form == Form.Anything) return true;

@@ -1,7 +1,7 @@
 export { crc32c } from "./crc32c";
 export { decodeFields, narrowBytes, wideBytes } from "./decode-fields";
 export { setDialect, setShape } from "./dialect";
-export { dropMisshapen, fillColumn, fillNumbers } from "./fill";
+export { dropMisshapen, fillColumn, fillNumbers, retypeColumn } from "./fill";
 export { guardedCells, renderCsv, setCsvOutput } from "./render-csv";
 export { renderJson, setJsonOutput } from "./render-json";
 export { packedCount, packRun, setRecordOutput, stageRecords } from "./render-records";

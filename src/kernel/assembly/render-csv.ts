@@ -32,6 +32,7 @@ export function renderCsv(from: u32, to: u32, out: usize): usize {
   const delimiterByte = v128.load8_splat(delimiter.start);
   const quoteByte = i8x16.splat(<i8>quote);
   const escapeByte = i8x16.splat(<i8>escape);
+  const guardNeedsQuotes = quote == APOSTROPHE || escape == APOSTROPHE || byteAt(delimiter.start) == APOSTROPHE;
   guardedCells = 0;
 
   for (let row = from; row < to; row++) {
@@ -44,10 +45,13 @@ export function renderCsv(from: u32, to: u32, out: usize): usize {
       const guarded =
         guardsFormulas && mayStartFormula(byteAt(start)) && cell.kind == CellKind.Text && isFormula(start, length);
       guardedCells += u32(guarded);
-      if (guarded) out = putByte(out, APOSTROPHE);
+      let needsQuotes = quotesAlways && cell.kind != CellKind.Null;
+      if (guarded) {
+        out = putByte(out, APOSTROPHE);
+        needsQuotes = needsQuotes || guardNeedsQuotes;
+      }
 
       // Copy first and look afterwards, since most fields need no quotes.
-      let needsQuotes = quotesAlways && cell.kind != CellKind.Null;
       for (let done: usize = 0; !needsQuotes; done += 16) {
         const bytes = v128.load(start + done);
         v128.store(out + done, bytes);
@@ -66,7 +70,7 @@ export function renderCsv(from: u32, to: u32, out: usize): usize {
       v128.store(out, delimiterBytes);
       out += delimiterLength;
     }
-    out -= delimiterLength;
+    if (columnCount > 0) out -= delimiterLength;
     // A lone empty field is quoted, or its row would be read as a blank line.
     if (out == rowStart && quote != NO_BYTE) out = putByte(putByte(out, quote), quote);
     out = putBytes(out, lineEnd.start, lineEnd.length);
@@ -78,7 +82,7 @@ export function renderCsv(from: u32, to: u32, out: usize): usize {
 function putQuoted(out: usize, start: usize, length: usize, guarded: bool): usize {
   const end = start + length;
   out = putByte(out, quote);
-  if (guarded) out = putByte(quote == APOSTROPHE ? putByte(out, escape) : out, APOSTROPHE);
+  if (guarded) out = putByte(quote == APOSTROPHE || escape == APOSTROPHE ? putByte(out, escape) : out, APOSTROPHE);
   while (true) {
     const bytes = v128.load(start);
     v128.store(out, bytes);

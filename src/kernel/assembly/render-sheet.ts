@@ -25,7 +25,7 @@ const MS_PER_DAY: u64 = 86_400_000;
 
 const rowDigits = memory.data(32);
 
-/** `columns` has two cells for each column: its `<c r="A`, and its `" s="1"><v>`. */
+/** `columns` has five cells for each column: its `<c r="A`, then its `" s="1"><v>` for a number, date, time and timestamp. */
 export function renderSheet(from: u32, to: u32, out: usize, columns: usize, sheetRow: u32, date1904: bool): usize {
   for (let row = from; row < to; row++) {
     if (rowAt(row).dropped) continue;
@@ -34,9 +34,9 @@ export function renderSheet(from: u32, to: u32, out: usize, columns: usize, shee
     for (let column: u32 = 0; column < columnCount; column++) {
       const cell = cellAt(row, column);
       if (cell.length == 0) continue;
-      const opening = cellIn(columns, column * 2);
+      const opening = cellIn(columns, column * 5);
       out = putBytes(putBytes(out, opening.start, opening.length), rowDigits, digitCount);
-      out = putCell(out, cell, cellIn(columns, column * 2 + 1), date1904);
+      out = putCell(out, cell, changetype<usize>(opening), date1904);
     }
     out = putAscii(out, "</row>");
   }
@@ -44,11 +44,12 @@ export function renderSheet(from: u32, to: u32, out: usize, columns: usize, shee
 }
 
 // @inline
-function putCell(out: usize, cell: Cell, style: Cell, date1904: bool): usize {
+function putCell(out: usize, cell: Cell, markup: usize, date1904: bool): usize {
   const kind = cell.kind;
   if (kind == CellKind.Boolean)
     return putAscii(out, cell.length == 4 ? '" t="b"><v>1</v></c>' : '" t="b"><v>0</v></c>');
   if (kind == CellKind.Number || kind >= CellKind.Date) {
+    const style = cellIn(markup, kind == CellKind.Number ? 1 : 2 + kind - CellKind.Date);
     const value = putBytes(out, style.start, style.length);
     let end: usize = 0;
     if (kind != CellKind.Number) end = putSerial(value, cell, date1904);
@@ -115,10 +116,9 @@ function putXmlText(out: usize, start: usize, end: usize): usize {
     else if (byte == 0x3c) out = putAscii(out, "&lt;");
     else if (byte == 0x3e) out = putAscii(out, "&gt;");
     else if (byte == CR) out = putAscii(out, "&#13;");
-    else if (byte < SPACE && byte != LF && byte != TAB) out = putCodeUnit(out, 0, byte);
+    else if (isForbiddenControl(byte)) out = putCodeUnit(out, 0, byte);
     else if (byte == UNDERSCORE && startsCodeUnit(start, end)) out = putCodeUnit(out, 0, UNDERSCORE);
-    else if (byte == 0xef && byteAt(start) == 0xbf && byteAt(start + 1) >= 0xbe) {
-      // U+FFFE or U+FFFF, which XML forbids.
+    else if (isNoncharacter(start - 1)) {
       out = putCodeUnit(out, 0xff, byteAt(start + 1) + 0x40);
       start += 2;
     } else out = putByte(out, byte);
@@ -130,11 +130,23 @@ function putCodeUnit(out: usize, high: u32, low: u32): usize {
   return putByte(putHex(putHex(putAscii(out, "_x"), high, 0x41), low, 0x41), UNDERSCORE);
 }
 
-/** Whether `xHHHH` follows an underscore. What comes next is not looked at, as it may itself be spelled with one. */
+/** Whether `xHHHH_` follows an underscore. A character that is itself spelled with an underscore would also end it. */
 function startsCodeUnit(at: usize, end: usize): bool {
   if (end - at < 6 || byteAt(at) != 0x78) return false;
   for (let digit = at + 1; digit < at + 5; digit++) {
     if (!isDigit(byteAt(digit)) && (byteAt(digit) | 0x20) - 0x61 > 5) return false;
   }
-  return true;
+  const next = byteAt(at + 5);
+  return next == UNDERSCORE || isForbiddenControl(next) || isNoncharacter(at + 5);
+}
+
+// @inline
+function isForbiddenControl(byte: u32): bool {
+  return byte < SPACE && byte != LF && byte != CR && byte != TAB;
+}
+
+/** U+FFFE or U+FFFF, which XML forbids. */
+// @inline
+function isNoncharacter(at: usize): bool {
+  return byteAt(at) == 0xef && byteAt(at + 1) == 0xbf && byteAt(at + 2) >= 0xbe;
 }

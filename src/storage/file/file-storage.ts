@@ -84,6 +84,11 @@ export class FileStorage implements Storage {
     });
   }
 
+  /** Every attempt shares one draft, which any of them can find. */
+  prune(): Promise<void> {
+    return Promise.resolve();
+  }
+
   /** Links to files are followed. Links to folders are not, as they can form a circle. */
   async *list(prefix: string, signal?: AbortSignal): AsyncGenerator<StoredObject> {
     const folder = resolve(prefix);

@@ -74,6 +74,10 @@ export class HttpStorage implements Storage {
     return Promise.resolve();
   }
 
+  prune(): Promise<void> {
+    return Promise.resolve();
+  }
+
   list(prefix: string): AsyncIterable<StoredObject> {
     throw unsupported(prefix, "an http(s) address cannot be listed. Give a folder or an s3:// prefix");
   }

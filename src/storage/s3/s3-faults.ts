@@ -25,6 +25,7 @@ export function s3Fault(error: unknown, address: string, endpoint: string | unde
   if (error instanceof RowmillError) return error;
   const { status, name = "" } = answerOf(error);
   const said = `${printable(name)}: ${quoted(messageOf(error), 200)}`;
+  const server = endpoint === undefined ? "S3" : shown(endpoint);
   const lasting = (code: string, why: string): RowmillError =>
     new RowmillError(code, `${shown(address)}: ${why}.`, { cause: error });
 
@@ -39,13 +40,15 @@ export function s3Fault(error: unknown, address: string, endpoint: string | unde
     return lasting("bucket_missing", "there is no such bucket. Check its name, or create it");
   if (PASSING.test(name) || status === 408 || status === 409 || status === 429)
     return unavailable(address, `S3 answered ${said}`, error);
+  // The SDK gives a reply's status to the failure to read its body too, and only the body says what was wrong.
+  if (name === "TimeoutError" || codeOf(error) === "ECONNRESET")
+    return unavailable(address, `the connection to ${server} failed (${codeOf(error) ?? said})`, error);
   if (status === 401 || (status === 403 && name !== "InvalidObjectState"))
     return lasting("access_denied", `access was denied (${said}). Check the credentials and the bucket's policy`);
   if (status !== undefined && status >= 500 && status !== 501)
     return unavailable(address, `S3 answered ${status}`, error);
   if (status !== undefined && status >= 300) return lasting("storage_refused", `S3 refused the request (${said})`);
 
-  const server = endpoint === undefined ? "S3" : shown(endpoint);
   const code = codeOf(error);
   if (/CERT|TLS|SSL|SIGNATURE|EPROTO/.test(code ?? ""))
     return lasting("tls_failed", `no secure connection to ${server} (${code}). Check the endpoint and its certificate`);

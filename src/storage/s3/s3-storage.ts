@@ -61,7 +61,11 @@ export class S3Storage implements Storage {
   }
 
   discard(target: UploadTarget, saved?: SavedUpload): Promise<void> {
-    return this.#abortBegun(target, { also: (saved?.state as Partial<S3UploadState> | undefined)?.uploadId });
+    return this.#abortBegun(target, { also: uploadIdOf(saved) });
+  }
+
+  prune(target: UploadTarget, kept?: SavedUpload): Promise<void> {
+    return this.#abortBegun(target, { except: uploadIdOf(kept) });
   }
 
   list(prefix: string, signal?: AbortSignal): AsyncIterable<StoredObject> {
@@ -147,6 +151,10 @@ export class S3Storage implements Storage {
       if (uploadId !== undefined && uploadId !== except) await new Multipart(this.#connection, target).abort(uploadId);
     this.#begun.delete(output);
   }
+}
+
+function uploadIdOf(saved: SavedUpload | undefined): string | undefined {
+  return (saved?.state as Partial<S3UploadState> | undefined)?.uploadId;
 }
 
 function outputOf({ address, token }: UploadTarget): string {
