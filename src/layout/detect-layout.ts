@@ -5,7 +5,7 @@ import { uniqueNames } from "./column-names.js";
 import { findHeader, type HeaderSpan } from "./find-header.js";
 import { fitColumns, fitSheet } from "./fit-columns.js";
 import type { Layout, LayoutOptions, LayoutRow } from "./layout.js";
-import { type Line, linesOf } from "./line.js";
+import { Line, linesOf } from "./line.js";
 
 export type { Layout, LayoutOptions, LayoutRow };
 
@@ -18,16 +18,17 @@ export function detectLayout(rows: LayoutRow[], options: LayoutOptions): Layout 
   const span = findHeader(lines, options);
   const header = lines.slice(span.start, span.end);
   const data = lines.slice(span.dataStart);
-  const fit = options.ragged ? fitSheet(header, data) : fitColumns(header, data.slice(0, MAX_WIDTH_ROWS));
+  const measured = lines.length === 0 && options.keepBlankRows ? bareLines(rows) : data;
+  const fit = options.ragged ? fitSheet(header, data) : fitColumns(header, measured.slice(0, MAX_WIDTH_ROWS));
   const keepsLast = fit.trailingDelimiter && options.trailingDelimiter === false;
-  const lastAbove = lines[span.dataStart - 1];
+  const pastTop = (lines[span.dataStart - 1]?.index ?? -1) + 1;
 
   return {
     names: uniqueNames(fit.texts, fit.width + Number(keepsLast)),
     header: header.length > 0,
     headerRows: header.length,
     headerCells: header.map((line) => line.fields.map((field) => field.trim())),
-    firstDataIndex: lastAbove && header.length > 0 ? lastAbove.index + 1 : (data[0]?.index ?? rows.length),
+    firstDataIndex: header.length > 0 || options.keepBlankRows ? pastTop : (data[0]?.index ?? rows.length),
     skipped: [
       ...lines.slice(0, span.start).map((line) => ({ index: line.index, reason: reasonAbove(line) })),
       ...lines.slice(span.end, span.dataStart).map((line) => ({ index: line.index, reason: reasonBelow(line) })),
@@ -36,6 +37,11 @@ export function detectLayout(rows: LayoutRow[], options: LayoutOptions): Layout 
     padShortRows: fit.padShortRows,
     warnings: [...doubts(span, header, data, options), ...fit.warnings],
   };
+}
+
+/** Of rows with no text, those that have a width: an empty line has none. */
+function bareLines(rows: LayoutRow[]): Line[] {
+  return rows.filter(({ fields }) => fields.join() !== "").map((row) => new Line(row));
 }
 
 function reasonAbove(line: Line): string {

@@ -14,6 +14,8 @@ export interface LayoutOptions {
   headerRows?: number;
   /** False keeps an empty last column. */
   trailingDelimiter?: boolean;
+  /** Lines of only spaces and delimiters are rows, so a table with no header may start with one. */
+  keepBlankRows?: boolean;
   /** The user said how many lines to skip, and they are gone: the table starts at the first row with text. */
   skipGiven: boolean;
   /** Names that the job expects. A row that holds them is the header. */

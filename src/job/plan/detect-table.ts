@@ -54,6 +54,7 @@ export function detectTable(
   const layout = detectLayout(weighed, {
     complete: input.complete && weighed.length === rows.length,
     trailingDelimiter: read.trailingDelimiter,
+    keepBlankRows: read.keepBlankRows,
     ragged: input.ragged,
     header: read.header,
     headerRows: read.headerRows,
