@@ -74,6 +74,7 @@ function inferTypes(
 ): Pick<SheetOutput, "inferred"> & { warnings: Warning[] } {
   if (spec.infer === false || names.length === 0) return { inferred: names.map(() => null), warnings: [] };
   const readColumns = new Map(reading.columns.map((column) => [column.name, column]));
+  const declared = new Map(spec.columns?.map((column) => [column.name, column]));
   const isOpen = names.map((name) => {
     const column = readColumns.get(name);
     if (!column || column.typing === "none") return true;
@@ -81,10 +82,11 @@ function inferTypes(
     return !!reading.transform && fieldOf(column).kind !== "text";
   });
   const { columns, warnings } = resolveFromSample({
-    declared: names.map((name, place) => {
-      const column = readColumns.get(name);
-      return { name, from: place + 1, ...(column?.typing === "none" && column.spelling) };
-    }),
+    declared: names.map((name, place) => ({
+      name,
+      from: place + 1,
+      ...(readColumns.get(name)?.typing === "none" && spellingOf(declared.get(name))),
+    })),
     infer: true,
     names,
     hasHeader: true,
