@@ -5,6 +5,7 @@ import { INPUTS } from "./inputs.js";
 import { at, crashAt, crashAtEach, live, momentsOf } from "./life.js";
 import { expectUndisturbed, objectsOf } from "./oracle.js";
 import { createScene, EVERY_FORMAT, KEYED_TOPIC, SEVERAL_PARTS } from "./scene.js";
+import { inSoak, sampleOf } from "./soak.js";
 
 const inputs = Object.keys(INPUTS).filter((name) => name !== "wide CSV");
 /** Readers other than the scanner weigh a row at several times its text. */
@@ -19,7 +20,7 @@ describe("a job that writes files", () => {
     const moments = await momentsOf(whole);
     expect(moments.length).toBeGreaterThan(60);
     const wanted = await objectsOf(whole);
-    for (const moment of moments) {
+    for (const moment of sampleOf(moments, 24)) {
       const scene = await createScene(setup);
       await crashAt(scene, moment);
       for (const [name, bytes] of Object.entries(await objectsOf(scene)))
@@ -32,7 +33,7 @@ describe("a job that writes files", () => {
 
   it("survives one passing fault in any step, whether the step took effect or not", async () => {
     const fail = () => Promise.reject(new RowmillError("storage_unavailable", "Not now.", { outcome: "retry" }));
-    for (const moment of await momentsOf(await createScene(setup))) {
+    for (const moment of sampleOf(await momentsOf(await createScene(setup)), 24)) {
       const scene = await createScene(setup);
       // A record that cannot be written is the queue's to try again.
       await live(scene, { at: at(moment, fail) }).catch(() => live(scene));
@@ -117,7 +118,7 @@ describeWith(["kafka", "s3"], "a job that writes to topics", () => {
     await expectUndisturbed(scene);
   });
 
-  it.each(inputs)("keeps topics, S3 and files in step through crashes, from %s", async (input) => {
+  it.each(["plain CSV", "XLSX", "NDJSON", ...inSoak("UTF-16", "Shift_JIS", "gzip", "a JSON array")])("keeps topics, S3 and files in step through crashes, from %s", async (input) => {
     const outputs = ["s3:out.ndjson", KEYED_TOPIC, "kafka", "out.xlsx"];
     const scene = await createScene({ input, outputs, settings: stepsFor(input) });
     // Each leaves the sinks at different places: one topic ahead, then both, then a transaction open.

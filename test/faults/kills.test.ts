@@ -6,9 +6,8 @@ import { noteCrash } from "./life.js";
 import { expectUndisturbed } from "./oracle.js";
 import { fleetFor, heldBy, isClosed, until } from "./processes.js";
 import { createScene, EVERY_FORMAT, KEYED_TOPIC, type Setup, SHARED_TOPIC } from "./scene.js";
+import { IS_SOAK, randomFrom, SEED } from "./soak.js";
 
-const IS_SOAK = process.env.ROWMILL_TEST_SOAK === "1";
-const SEED = Number(process.env.ROWMILL_TEST_SEED ?? 1);
 const KILLS_EACH = IS_SOAK ? 25 : 4;
 /** A job that has had its share is left to finish. */
 const MAX_KILLS_PER_JOB = 13;
@@ -49,12 +48,15 @@ const LONG: Record<string, Setup> = {
 
 describeWith(["kafka", "redis", "s3"], "workers that are killed at random times", () => {
   const totals = { kills: 0, jobs: 0, rows: 0 };
-  afterAll(() => void (IS_SOAK && process.stderr.write(`Seed ${SEED}: ${JSON.stringify(totals)}\n`)));
+  afterAll(() => {
+    const { kills, jobs, rows } = totals;
+    if (IS_SOAK)
+      process.stderr.write(`Seed ${SEED}: ${kills} kills in ${jobs} jobs of ${rows} rows in all passed the oracle.\n`);
+  });
 
   const cases = Object.entries({ ...SHORT, ...(IS_SOAK && LONG) }).map((each, index) => [...each, index]);
   it.each(cases)("lose and repeat no row of %s", { timeout: KILLS_EACH * 60_000 }, async (_, setup, index) => {
-    let state = SEED * 1000 + index;
-    const random = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+    const random = randomFrom(SEED * 1000 + index);
     let kills = 0;
     for (let jobs = 0; kills < KILLS_EACH; jobs++) {
       expect(jobs, "the jobs that it took").toBeLessThan(KILLS_EACH * 2);

@@ -69,7 +69,7 @@ export function until<Result>(condition: () => Result | Promise<Result>, ...proc
     if (gone && !result) throw new Error(`A process has exited:\n${gone.printed}`);
     return result;
   }
-  return vi.waitUntil(check, { timeout: 150_000, interval: 20 });
+  return vi.waitUntil(check, { timeout: 150_000, interval: 50 });
 }
 
 export async function isClosed(scene: Scene): Promise<boolean> {

@@ -1,6 +1,9 @@
+import { spawn } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { Jobs } from "../../src/job/state/jobs.js";
@@ -92,6 +95,32 @@ describeWith(["kafka"], "rowmill run", () => {
     expect(Math.min(...input.starts)).toBe(doneBytes);
     await expectUndisturbed(scene, "", JSON.parse(readFileSync(report, "utf8")));
     expect(existsSync(scene.stateAddress)).toBe(false);
+  });
+});
+
+describe("a run whose output is read slowly", () => {
+  /** Its output is a pipe, whose reader rests after each megabyte. */
+  async function peakBytesFor(rows: number) {
+    const input = join(tempFolder(), "in.csv");
+    writeFileSync(input, `n\n${idsUpTo(rows).join("\n")}\n`);
+    const columns = [{ name: "n" }, { name: "padding", value: "x".repeat(1000) }];
+    const script = `
+      import { runJob } from ${JSON.stringify(pathToFileURL(join(DIST, "index.js")))};
+      const spec = ${JSON.stringify({ input, columns, outputs: [{ to: "-", format: "ndjson" }] })};
+      const { rows } = await runJob(spec, { threads: 1, blockBytes: 8192 });
+      console.error(JSON.stringify([rows.written, process.resourceUsage().maxRSS * 1024]));`;
+    const child = spawn(process.execPath, ["--input-type=module", "--eval", script]);
+    onTestFinished(() => void child.kill("SIGKILL"));
+    const printed = text(child.stderr);
+    let readBytes = 0;
+    for await (const { length } of child.stdout) if ((readBytes += length) % MIB < length) await sleep(10);
+    const [written, peakBytes] = JSON.parse(await printed);
+    expect([written, readBytes > rows * 1000]).toEqual([rows, true]);
+    return peakBytes;
+  }
+
+  it("takes no more memory for 200 MB than for 20", async () => {
+    expect(await peakBytesFor(200_000)).toBeLessThan((await peakBytesFor(20_000)) + 40 * MIB);
   });
 });
 

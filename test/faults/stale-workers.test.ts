@@ -3,6 +3,7 @@ import { describeWith } from "../services/available.js";
 import { at, freezeAt, Life, live, momentsOf } from "./life.js";
 import { expectUndisturbed, objectsOf } from "./oracle.js";
 import { createScene, KEYED_TOPIC, SEVERAL_PARTS, type Setup } from "./scene.js";
+import { sampleOf } from "./soak.js";
 
 /** Another worker does the whole job, and only then does the frozen one wake. */
 async function wakeAfterTheEnd(setup: Setup, moment: string | RegExp, skip = 0) {
@@ -32,11 +33,11 @@ describe("a worker that freezes while it writes files", () => {
   const setup = { rows: 120, outputs: ["out.ndjson", "out.csv.gz"] };
 
   it("changes nothing if it wakes after another has done the job, whatever step it froze at", async () => {
-    for (const moment of await momentsOf(await createScene(setup))) await wakeAfterTheEnd(setup, moment);
+    for (const moment of sampleOf(await momentsOf(await createScene(setup)), 16)) await wakeAfterTheEnd(setup, moment);
   });
 
   it("changes nothing if it wakes while another is at work, whatever step it froze at", async () => {
-    for (const moment of await momentsOf(await createScene(setup)))
+    for (const moment of sampleOf(await momentsOf(await createScene(setup)), 16))
       await wakeMidway(setup, moment, /^before (seal|commit)/);
   });
 
@@ -51,13 +52,15 @@ describe("a worker that freezes while it writes files", () => {
 });
 
 describeWith(["s3"], "a worker that freezes while it uploads", () => {
-  it.each([
+  const freezes = [
     [/^before write out.ndjson/, 1],
     [/^before write out.ndjson/, 4],
     [/^before put tails/, 1],
     [/^before record .* sealed/, 0],
     [/^before commit out.ndjson/, 0],
-  ])("changes nothing if it froze %s (%i)", async (moment, skip) => {
+  ];
+
+  it.each(sampleOf(freezes, 2))("changes nothing if it froze %s (%i)", async (moment, skip) => {
     await wakeAfterTheEnd(SEVERAL_PARTS, moment, skip);
     await wakeMidway(SEVERAL_PARTS, moment, /^before commit/, skip);
   });

@@ -6,6 +6,7 @@ import { RowmillError } from "../../../src/errors.js";
 import { at, crashAt, crashAtEach, freezeAt, live, momentsOf } from "../../faults/life.js";
 import { expectNothingHeld, expectUndisturbed, objectsOf } from "../../faults/oracle.js";
 import { createScene, type Setup, SHARED_TOPIC, withNewInput } from "../../faults/scene.js";
+import { sampleOf } from "../../faults/soak.js";
 import { describeWith } from "../../services/available.js";
 import { readCommitted } from "../../services/topics.js";
 import { read } from "../../xlsx/workbook-fixtures.js";
@@ -80,7 +81,7 @@ describe("a job that is cut into ranges of files", () => {
     const moments = await durableMoments();
     for (const stage of ["survey-1", "range-2 running checkpoint", "append", "commit parts.part"])
       expect(moments.join()).toContain(stage);
-    for (const moment of moments) {
+    for (const moment of sampleOf(moments, 16)) {
       const scene = await createScene(MIXED);
       await crashAt(scene, moment);
       await live(scene);
@@ -89,7 +90,8 @@ describe("a job that is cut into ranges of files", () => {
   });
 
   it("is unharmed by a worker that froze at any of them", { timeout: 180_000 }, async () => {
-    for (const moment of (await durableMoments()).filter((each) => each.startsWith("before"))) {
+    const moments = (await durableMoments()).filter((each) => each.startsWith("before"));
+    for (const moment of sampleOf(moments, 12)) {
       const scene = await createScene(MIXED);
       const stale = await freezeAt(scene, moment);
       await live(scene);

@@ -2,6 +2,7 @@ import { expect, it } from "vitest";
 import { crashAt, freezeAt, live, momentsOf } from "../../faults/life.js";
 import { expectUndisturbed, objectsOf } from "../../faults/oracle.js";
 import { createScene, type Setup, withNewInput } from "../../faults/scene.js";
+import { sampleOf } from "../../faults/soak.js";
 import { describeWith } from "../../services/available.js";
 
 const IN_PARTS = { outputs: [{ to: "out.ndjson", parts: true }], settings: { rangeBytes: 1500 } };
@@ -31,7 +32,7 @@ describeWith(["s3"], "two jobs that write one address", () => {
         /^\w+ (commit|claim) [^.]|^after record job running .*sealed held/.test(moment),
       );
       expect(late.length).toBeGreaterThan(8);
-      for (const moment of late) {
+      for (const moment of sampleOf(late, 6)) {
         const older = await createScene(SETUPS[name]);
         const stale = await freezeAt(older, moment);
         const newer = await withNewInput(older, 110);
