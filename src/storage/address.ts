@@ -1,4 +1,5 @@
 import { quoted, SpecError } from "../errors.js";
+import { shownAddress } from "../job/spec/addresses.js";
 
 export type StorageKind = "file" | "s3" | "http";
 
@@ -10,11 +11,7 @@ export function kindOf(address: string): StorageKind {
   throw new SpecError("bad_address", `${shown(address)} is not a path, an s3:// address or an http(s):// address.`);
 }
 
-/** An address for a message. A URL loses its credentials and query, either of which may be a secret. */
+/** An address for a message: in quotes, and without its secrets. */
 export function shown(address: string): string {
-  const [, scheme, rest = ""] = /^([a-z][a-z\d+.-]+:\/\/)(.*)/is.exec(address) ?? [];
-  if (scheme === undefined || scheme.toLowerCase() === "s3://") return quoted(address, 300);
-  // In a URL that cannot be parsed, there is no telling which part is the password.
-  const safe = URL.canParse(address) ? rest.replace(/[?#].*/s, "").replace(/^[^/]*@/, "") : "…";
-  return quoted(scheme + safe, 300);
+  return quoted(shownAddress(address), 300);
 }

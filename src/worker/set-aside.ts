@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { shownAddress } from "../job/spec/addresses.js";
 import type { StateStore } from "../job/state-store.js";
 import type { SetAside } from "./control.js";
 
@@ -48,5 +49,5 @@ export class SetAsideMessages {
 
 /** A URL's password and query may be secrets. */
 function withoutSecrets(text: string): string {
-  return text.replace(/(https?:\/\/)(?:[^\s"/]*@)?([^\s"?]*)(\?[^\s"]*)?/g, "$1$2");
+  return text.replace(/\b[a-z][a-z\d+.-]+:\/\/[^\s"]*/gi, (url) => shownAddress(url));
 }

@@ -20,9 +20,14 @@ export function absoluteAddress(address: string, folder = "."): string {
   return address.startsWith("file://") ? fileURLToPath(address) : resolve(folder, address);
 }
 
-/** An address that is safe to show: a URL's password and query may be secrets. */
+/** An address that is safe to show: a URL's credentials and query may be secrets. */
 export function shownAddress(address: string): string {
-  return schemeOf(address) === "http" ? address.replace(/\/\/[^/?#]*@/, "//").replace(/[?#].*$/s, "") : address;
+  const [, scheme, rest = ""] = /^([a-z][a-z\d+.-]+:\/\/)(.*)/is.exec(address) ?? [];
+  // An object's key may hold any character. Only a bucket with a colon or an @ is no bucket.
+  if (scheme === undefined || /^s3:\/\/[^/:@]*(\/|$)/i.test(address)) return address;
+  // In a URL that cannot be parsed, there is no telling which part is the password.
+  if (!URL.canParse(address) && /[:@]/.test(rest)) return `${scheme}…`;
+  return scheme + rest.replace(/[?#].*/s, "").replace(scheme === "file://" ? /^[^/]*@/ : /^\/*[^/]*@/, "");
 }
 
 export function topicOf(address: string): string {

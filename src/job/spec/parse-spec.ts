@@ -1,7 +1,15 @@
 import { quoted } from "../../errors.js";
 import { checkColumnSpecs } from "../../record/resolve-columns.js";
 import { sheetNameProblem } from "../../xlsx/sheet-name.js";
-import { absoluteAddress, defaultRejectsAddress, isStream, schemeOf, splitAddress, topicOf } from "./addresses.js";
+import {
+  absoluteAddress,
+  defaultRejectsAddress,
+  isStream,
+  schemeOf,
+  shownAddress,
+  splitAddress,
+  topicOf,
+} from "./addresses.js";
 import { type JobSpec, jobSpecSchema, type OutputSpec, type ReadSpec } from "./job-spec.js";
 import { spellingOf } from "./spelling.js";
 import { invalid, validate } from "./validate.js";
@@ -76,20 +84,20 @@ function* addressProblems(spec: JobSpec): Iterable<string> {
   if (spec.rejects?.to !== "-" && rejectsAddress(spec) !== "-") written.push(["rejects.to", rejectsAddress(spec)]);
   const seen = new Map<string, string>(spec.input === "-" ? [] : [[spec.input, "the input"]]);
   if (["kafka", "unknown"].includes(schemeOf(spec.input))) {
-    yield `input ${quoted(spec.input)} must be a path, -, s3://bucket/key or http(s)://….`;
+    yield `input ${quoted(shownAddress(spec.input))} must be a path, -, s3://bucket/key or http(s)://….`;
   }
   for (const [where, address] of [["input", spec.input] as const, ...written]) {
     const scheme = schemeOf(address);
     if (scheme === "s3" && !/^s3:\/\/[^/]+\/.*[^/]$/s.test(address)) {
-      yield `${where} ${quoted(address)} must name an object, as s3://bucket/key.`;
+      yield `${where} ${quoted(shownAddress(address))} must name an object, as s3://bucket/key.`;
     } else if (where === "input") {
       continue;
     } else if (scheme === "http" || scheme === "unknown") {
       yield `${where} must be a path, -, s3://bucket/key or kafka://topic.`;
     } else if (scheme === "kafka" && !/^(?!\.\.?$)[\w.-]{1,249}$/.test(topicOf(address))) {
-      yield `${where} ${quoted(address)} must name a topic, of letters, digits, dots, dashes and underscores.`;
+      yield `${where} ${quoted(shownAddress(address))} must name a topic, of letters, digits, dots, dashes and underscores. Brokers go in KAFKA_BROKERS.`;
     } else if (seen.has(address)) {
-      yield `${where} ${quoted(address, 200)} is also ${seen.get(address)}. Write to another address.`;
+      yield `${where} ${quoted(shownAddress(address), 200)} is also ${seen.get(address)}. Write to another address.`;
     } else {
       seen.set(address, where);
       continue;
@@ -101,7 +109,7 @@ function* addressProblems(spec: JobSpec): Iterable<string> {
 function* outputProblems(output: OutputSpec, where: string): Iterable<string> {
   const format = formatOf(output);
   if (format === undefined) {
-    yield `${where}: the format of ${quoted(output.to, 200)} is not plain from its name. End it in .csv, .tsv, .json, .ndjson or .xlsx, or set format (--format).`;
+    yield `${where}: the format of ${quoted(shownAddress(output.to), 200)} is not plain from its name. End it in .csv, .tsv, .json, .ndjson or .xlsx, or set format (--format).`;
     return;
   }
   for (const [key, value] of Object.entries(output)) {
