@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { BigIntStats } from "node:fs";
-import { readdir, realpath, rename, stat, unlink } from "node:fs/promises";
+import { opendir, readdir, realpath, rename, stat, unlink } from "node:fs/promises";
 import { dirname, join, resolve, sep } from "node:path";
 import { codeOf, RowmillError } from "../../errors.js";
 import type { ByteRange, SavedUpload, Storage, StoredObject, Upload, UploadTarget } from "../../job/storage.js";
@@ -89,15 +89,19 @@ export class FileStorage implements Storage {
     return Promise.resolve();
   }
 
-  /** Links to files are followed. Links to folders are not, as they can form a circle. */
+  /**
+   * Links to files are followed. Links to folders are not, as they can form a circle. A subfolder that this user may
+   * not open, such as `lost+found`, is passed over.
+   */
   async *list(prefix: string, signal?: AbortSignal): AsyncGenerator<StoredObject> {
     const folder = resolve(prefix);
     const entries = await explained(folder, "read", () => unlessMissing(readdir(folder, { withFileTypes: true })));
     for (const entry of entries ?? []) {
       signal?.throwIfAborted();
       const path = join(folder, entry.name);
-      if (entry.isDirectory()) yield* this.list(path, signal);
-      else if (!isDraftName(entry.name)) {
+      if (entry.isDirectory()) {
+        if (!(await isBarred(path))) yield* this.list(path, signal);
+      } else if (!isDraftName(entry.name)) {
         // One broken link must not hide the other files.
         const found = entry.isSymbolicLink() ? statIfAny(path).catch(() => undefined) : statIfAny(path);
         const stats = await explained(path, "read", () => found);
@@ -158,6 +162,14 @@ async function statIfAny(path: string): Promise<BigIntStats | undefined> {
     if (codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR") return undefined;
     throw error;
   }
+}
+
+/** Opening `FOLDER/.` takes both the right to list it and the right to reach its files. */
+function isBarred(folder: string): Promise<boolean> {
+  return opendir(`${folder}${sep}.`).then(
+    (opened) => opened.close().then(() => false),
+    (error: unknown) => codeOf(error) === "EACCES" || codeOf(error) === "EPERM",
+  );
 }
 
 function objectOf(address: string, stats: BigIntStats): StoredObject {
