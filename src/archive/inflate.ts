@@ -1,5 +1,5 @@
 import { RowmillError } from "../errors.js";
-import type { Inflater } from "./inflater.js";
+import type { InflatedPiece, Inflater } from "./inflater.js";
 
 /** "deflate" is the raw stream of a ZIP entry. */
 export type InflateKind = "gzip" | "zstd" | "bzip2" | "deflate";
@@ -10,6 +10,9 @@ export interface InflationLimit {
   /** Output up to this size is never refused. */
   graceBytes: number;
 }
+
+/** Data that, this far in, has grown by less than this share of the limit is taken to be ordinary. */
+const ORDINARY = { afterBytes: 512 * 1024, share: 0.1 };
 
 const INFLATERS: Record<InflateKind, () => Promise<Inflater>> = {
   gzip: async () => (await import("./inflate-zlib.js")).inflateGzip,
@@ -27,6 +30,32 @@ export async function* inflate(
   source: AsyncIterable<Uint8Array>,
   limit: InflationLimit,
 ): AsyncIterable<Uint8Array> {
+  for await (const { bytes } of limitedPieces(kind, source, limit)) if (bytes.length > 0) yield bytes;
+}
+
+/**
+ * Inflates the start of `source` and drops it, for as long as it looks like a bomb. Inflating the grace takes about a
+ * second, where converting as much in tiny rows would take minutes before `inflate` refused it.
+ */
+export async function refuseBomb(
+  kind: InflateKind,
+  source: AsyncIterable<Uint8Array>,
+  limit: InflationLimit,
+): Promise<void> {
+  let inflatedBytes = 0;
+  for await (const { bytes, consumedBytes } of limitedPieces(kind, source, limit)) {
+    inflatedBytes += bytes.length;
+    const isOrdinary =
+      inflatedBytes >= ORDINARY.afterBytes && inflatedBytes < ORDINARY.share * limit.maxRatio * consumedBytes;
+    if (isOrdinary || inflatedBytes > limit.graceBytes) return;
+  }
+}
+
+async function* limitedPieces(
+  kind: InflateKind,
+  source: AsyncIterable<Uint8Array>,
+  limit: InflationLimit,
+): AsyncIterable<InflatedPiece> {
   const inflater = await INFLATERS[kind]();
   let inflatedBytes = 0;
   for await (const { bytes, consumedBytes } of inflater(source)) {
@@ -38,6 +67,6 @@ export async function* inflate(
           "If the file is genuine, raise limits.maxInflation.",
       );
     }
-    if (bytes.length > 0) yield bytes;
+    yield { bytes, consumedBytes };
   }
 }

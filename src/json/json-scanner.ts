@@ -11,7 +11,8 @@ const ESCAPE = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
 /** What is wrong with one JSON text. Not an Error, as a stack trace for each bad line would cost more than the line. */
 export class JsonFault {
   constructor(
-    readonly code: "invalid_json" | "invalid_encoding" | "duplicate_key" | "too_deep" | "not_an_object",
+    readonly code:
+      "invalid_json" | "invalid_encoding" | "duplicate_key" | "too_deep" | "too_many_columns" | "not_an_object",
     readonly message: string,
     /** In the text, in characters. */
     readonly offset = 0,

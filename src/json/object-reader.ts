@@ -20,6 +20,8 @@ export interface ObjectOptions {
   maxRowBytes: number;
   /** A row's own object is the first level. */
   maxDepth: number;
+  /** An object with more is a `too_many_columns` problem, and is read no further. */
+  maxKeys?: number;
 }
 
 /**
@@ -27,10 +29,10 @@ export interface ObjectOptions {
  * it is an error, as there is no telling where the next row starts.
  */
 export function readObjects(source: AsyncIterable<Uint8Array>, options: ObjectOptions): AsyncIterable<ObjectRow[]> {
-  const { format, maxRowBytes, maxDepth } = options;
+  const { format, maxRowBytes, maxDepth, maxKeys = Infinity } = options;
   const framer = format === "ndjson" ? new LineFramer(maxRowBytes) : new ValueFramer("either", maxRowBytes);
   const parser = new ObjectParser();
-  const parse = (scanner: JsonScanner) => parser.cells(scanner);
+  const parse = (scanner: JsonScanner) => parser.cells(scanner, maxKeys);
   return convertFrames(source, framer, (frame): ObjectRow => {
     const { line, text: raw } = frame;
     const cells = parseFrame(frame, maxDepth, parse);
@@ -44,7 +46,7 @@ class ObjectParser {
   /** Those of the last object read. They are known to be distinct, so the next is checked only if it differs. */
   keys: string[] = [];
 
-  cells(scanner: JsonScanner): ObjectCell[] {
+  cells(scanner: JsonScanner, maxKeys: number): ObjectCell[] {
     if (!scanner.take(OPEN_OBJECT)) {
       const value = scanner.compact(0);
       scanner.expectEnd();
@@ -54,6 +56,8 @@ class ObjectParser {
     let newKeys: string[] | undefined;
     if (!scanner.take(CLOSE_OBJECT)) {
       do {
+        if (cells.length === maxKeys)
+          scanner.fail("too_many_columns", `The row has more than ${maxKeys} keys (limits.maxColumns).`);
         const key = scanner.key();
         if (newKeys === undefined && key !== this.keys[cells.length]) newKeys = this.keys.slice(0, cells.length);
         newKeys?.push(key);

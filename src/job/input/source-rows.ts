@@ -49,7 +49,12 @@ async function* objectRows(
     if (firstLine > 1) yield Buffer.alloc(firstLine - 1, "\n");
     yield* text;
   }
-  const options = { format, maxRowBytes: limits.maxRowBytes, maxDepth: limits.maxJsonDepth };
+  const options = {
+    format,
+    maxRowBytes: limits.maxRowBytes,
+    maxDepth: limits.maxJsonDepth,
+    maxKeys: limits.maxColumns,
+  };
   for await (const rows of readObjects(fromLineOne(), options) as AsyncIterable<SourceRow[]>) {
     for (const row of rows) if (row.problem) row.note = noteAmongObjects(row.raw!);
     yield rows;

@@ -4,7 +4,7 @@ import { quoted, RowmillError } from "../../errors.js";
 import type { Source } from "../input/source.js";
 import { takeSample, unpack, unpackForRanges } from "../input/unpack.js";
 import type { ReadSpec } from "../spec/job-spec.js";
-import type { Limits } from "../spec/limits.js";
+import { inflationLimit, type Limits } from "../spec/limits.js";
 import type { Packing } from "./plan.js";
 
 const SNIFF_BYTES = 512;
@@ -27,6 +27,9 @@ export async function detectPacking(
     const { entries, isWorkbook } = await listArchive(source, plain, limits);
     if (isWorkbook) return { ...plain, isWorkbook };
     packing.entry = chooseEntry(entries, read.entry);
+  } else if (packing.compression !== "none") {
+    const { refuseBomb } = await import("../../archive/inflate.js");
+    await refuseBomb(packing.compression, source.read(), inflationLimit(limits));
   }
   const inner = await sniff(packing);
   if (inner === "zip" && (await listArchive(source, packing, limits)).isWorkbook)

@@ -84,6 +84,7 @@ export async function detectObjects(
   const input = { ...packing, start: { offsetBytes: 0, skipBytes: top.offsetBytes, line: top.line, row: 1 } };
   const { rows, complete } = await takeRows(await openRows(source, input, limits), OBJECT_SAMPLE);
   const keys = new Set([...new Set(rows.map((row) => row.keys ?? []))].flat());
+  refuseTooWide(rows.some(({ problem }) => problem?.code === "too_many_columns") ? Infinity : keys.size, limits);
   const seen = new HeaderIndex([...keys]);
   const unseen = complete
     ? []

@@ -17,11 +17,30 @@ it.each(
     ["a long line of JSON", `{"a":"${LONG}"}`, /maxRowBytes/],
     ["too many columns", `${"a,".repeat(200)}z\n`, /limits\.maxColumns/],
     ["too many keys", repeat(200, (n) => `{"k${n}":1}`), /limits\.maxColumns/],
+    [
+      "too many keys in one row",
+      `{${repeat(200, (n) => `"k${n}":1,`).replaceAll("\n", "")}"z":1}\n{"a":1}`,
+      /limits\.maxColumns/,
+    ],
     ["a bomb", gzipSync("1,2\n".repeat(2 << 20)), /maxInflation/],
   ].map(([name, content, message]) => [name, { content, message }]),
 )("refuses %s", async (_, { content, message }) => {
   const { report, lines } = await read(content, { limits });
   expect([report.error?.message, lines]).toEqual([expect.stringMatching(message), []]);
+});
+
+it("refuses a bomb of tiny rows before it converts one, and reads as much within the grace", async () => {
+  const content = gzipSync(`a,b\n${"1,2\n".repeat(1 << 16)}${"\n".repeat(12 << 20)}`);
+  const { report } = await read(content, { limits: { inflationGraceBytes: 11 << 20 } });
+  expect([report.error?.code, report.read]).toEqual(["inflation_limit", {}]);
+  const dense = await read(gzipSync(`a,b\n${`${"x".repeat(2000)},y\n`.repeat(1000)}`), { limits: { maxInflation: 2 } });
+  expect(dense.report.rows.written).toBe(1000);
+});
+
+it("rejects a late object with too many keys", async () => {
+  const early = repeat(500, () => `{"a":"${"x".repeat(10_000)}"}`);
+  const { rejects } = await read(`${early}{"a":1,"b":2,"c":3}\n`, { limits: { maxColumns: 2 } });
+  expect(rejects).toMatchObject([{ line: 501, code: "too_many_columns" }]);
 });
 
 it.each([",", "||"])("names the library's own option in the library, with %s", (delimiter) => {
