@@ -1,3 +1,4 @@
+// A cluster of its own takes long to start, so these are part of `npm run soak`.
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { Cluster } from "../../src/kafka/cluster.js";
 import { TopicDirectory } from "../../src/kafka/topic-directory.js";
@@ -6,6 +7,7 @@ import { startKafka } from "../services/index.js";
 import { at, live } from "./life.js";
 import { expectUndisturbed } from "./oracle.js";
 import { createScene, KEYED_TOPIC, type Scene } from "./scene.js";
+import { IS_SOAK } from "./soak.js";
 
 const SETUP = { rows: 400, outputs: [KEYED_TOPIC, "out.ndjson"], settings: { backoffMs: 20 } };
 /** So that a broker that was killed may register again soon. */
@@ -24,7 +26,7 @@ describeWith(["kafka"], "a job on a cluster of two brokers, with a transaction o
   }, 240_000);
   afterAll(() => kafka?.stop());
 
-  it("sends each row once when a partition's leader moves", { timeout: 180_000 }, async () => {
+  it.runIf(IS_SOAK)("sends each row once when a partition's leader moves", { timeout: 180_000 }, async () => {
     const [staying, leaving] = kafka.nodes;
     const scene = await createScene(SETUP, kafka);
     expect(await leaderPorts(scene)).toContain(leaving.port);
@@ -35,7 +37,7 @@ describeWith(["kafka"], "a job on a cluster of two brokers, with a transaction o
     await leaving.start();
   });
 
-  it("sends each row once when every broker is killed and started again", { timeout: 180_000 }, async () => {
+  it.runIf(IS_SOAK)("sends each row once when every broker is killed and started again", { timeout: 180_000 }, async () => {
     const scene = await createScene(SETUP, kafka);
     let restarted;
     async function restart() {

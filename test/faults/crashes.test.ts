@@ -5,14 +5,14 @@ import { INPUTS } from "./inputs.js";
 import { at, crashAt, crashAtEach, live, momentsOf } from "./life.js";
 import { expectUndisturbed, objectsOf } from "./oracle.js";
 import { createScene, EVERY_FORMAT, KEYED_TOPIC, SEVERAL_PARTS } from "./scene.js";
-import { inSoak, sampleOf } from "./soak.js";
+import { IS_SOAK, sampleOf } from "./soak.js";
 
 const inputs = Object.keys(INPUTS).filter((name) => name !== "wide CSV");
 /** Readers other than the scanner weigh a row at several times its text. */
 const stepsFor = (input) => (/JSON|XLSX/.test(input) ? { blockBytes: 4096, checkpointBytes: 8192 } : {});
 const isDurable = (moment) => !/^\w+ (open|write) /.test(moment);
 
-describe("a job that writes files", () => {
+describe("a job that writes files", { timeout: 180_000 }, () => {
   const setup = { rows: 120, outputs: ["out.ndjson", "out.csv.gz"] };
 
   it("survives one crash, before or after any step, and shows no output that is not whole", async () => {
@@ -48,7 +48,7 @@ describe("a job that writes files", () => {
     await expectUndisturbed(scene);
   });
 
-  it("survives them on several threads", async () => {
+  it.runIf(IS_SOAK)("survives them on several threads", async () => {
     const settings = { threads: 2, blockBytes: 4096, checkpointBytes: 1 << 20 };
     const scene = await createScene({ rows: 70_000, outputs: ["out.ndjson", "out.csv.gz"], settings });
     await crashAt(scene, /^after record .* checkpoint/);
@@ -118,7 +118,7 @@ describeWith(["kafka", "s3"], "a job that writes to topics", () => {
     await expectUndisturbed(scene);
   });
 
-  it.each(["plain CSV", "XLSX", "NDJSON", ...inSoak("UTF-16", "Shift_JIS", "gzip", "a JSON array")])("keeps topics, S3 and files in step through crashes, from %s", async (input) => {
+  it.each(inputs)("keeps topics, S3 and files in step through crashes, from %s", async (input) => {
     const outputs = ["s3:out.ndjson", KEYED_TOPIC, "kafka", "out.xlsx"];
     const scene = await createScene({ input, outputs, settings: stepsFor(input) });
     // Each leaves the sinks at different places: one topic ahead, then both, then a transaction open.

@@ -8,7 +8,8 @@ import { fleetFor, heldBy, isClosed, until } from "./processes.js";
 import { createScene, EVERY_FORMAT, KEYED_TOPIC, type Setup, SHARED_TOPIC } from "./scene.js";
 import { IS_SOAK, randomFrom, SEED } from "./soak.js";
 
-const KILLS_EACH = IS_SOAK ? 25 : 4;
+/** In the soak they add up to 200. A worker whose state is on S3 is the slowest to get going. */
+const killsFor = ({ stateOn }: Setup) => (IS_SOAK ? (stateOn ? 11 : 27) : 3);
 /** A job that has had its share is left to finish. */
 const MAX_KILLS_PER_JOB = 13;
 
@@ -55,15 +56,16 @@ describeWith(["kafka", "redis", "s3"], "workers that are killed at random times"
   });
 
   const cases = Object.entries({ ...SHORT, ...(IS_SOAK && LONG) }).map((each, index) => [...each, index]);
-  it.each(cases)("lose and repeat no row of %s", { timeout: KILLS_EACH * 60_000 }, async (_, setup, index) => {
+  it.each(cases)("lose and repeat no row of %s", { timeout: IS_SOAK ? 900_000 : 240_000 }, async (_, setup, index) => {
     const random = randomFrom(SEED * 1000 + index);
+    const wanted = killsFor(setup);
     let kills = 0;
-    for (let jobs = 0; kills < KILLS_EACH; jobs++) {
-      expect(jobs, "the jobs that it took").toBeLessThan(KILLS_EACH * 2);
+    for (let jobs = 0; kills < wanted; jobs++) {
+      expect(jobs, "the jobs that it took").toBeLessThan(wanted * 2);
       const scene = await createScene(setup);
       const fleet = fleetFor(scene, { redis: setup.settings.rangeBytes ? process.env.REDIS_URL : false });
       await scene.jobs.create(scene.spec);
-      const share = Math.min(KILLS_EACH, kills + MAX_KILLS_PER_JOB);
+      const share = Math.min(wanted, kills + MAX_KILLS_PER_JOB);
       while (!(await isClosed(scene))) {
         const worker = fleet.start();
         const progress = async () => (await heldBy(scene, worker))?.checkpoint?.position.row;

@@ -16,6 +16,3 @@ export function sampleOf<Case>(cases: Case[], count: number): Case[] {
     (_, index) => cases[startOf(index) + Math.floor(random() * (startOf(index + 1) - startOf(index)))],
   );
 }
-
-/** Cases that only the soak has time for. */
-export const inSoak = <Case>(...cases: Case[]): Case[] => (IS_SOAK ? cases : []);

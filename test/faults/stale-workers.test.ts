@@ -29,7 +29,7 @@ async function wakeMidway(setup: Setup, moment: string | RegExp, midway: RegExp,
   await expectUndisturbed(scene, `${moment}`);
 }
 
-describe("a worker that freezes while it writes files", () => {
+describe("a worker that freezes while it writes files", { timeout: 180_000 }, () => {
   const setup = { rows: 120, outputs: ["out.ndjson", "out.csv.gz"] };
 
   it("changes nothing if it wakes after another has done the job, whatever step it froze at", async () => {

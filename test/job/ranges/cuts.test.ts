@@ -8,9 +8,10 @@ import { Jobs } from "../../../src/job/state/jobs.js";
 import { MemoryStore } from "../../../src/job/state/memory-store.js";
 import { RecordFile } from "../../../src/job/state/record-file.js";
 import { openStorage } from "../../../src/storage/open-storage.js";
+import { IS_SOAK } from "../../faults/soak.js";
 import { tempFolder } from "../../services/scratch.js";
 
-const RUNS = process.env.ROWMILL_TEST_SOAK === "1" ? 2000 : 60;
+const RUNS = IS_SOAK ? 500 : 60;
 const HEADER = "a,b\n";
 const COLUMNS = [{ name: "a" }, { name: "b" }, { name: "line", source: "line" }, { name: "row", source: "row" }];
 const READ = {

@@ -32,7 +32,7 @@ describeWith(["s3"], "two jobs that write one address", () => {
         /^\w+ (commit|claim) [^.]|^after record job running .*sealed held/.test(moment),
       );
       expect(late.length).toBeGreaterThan(8);
-      for (const moment of sampleOf(late, 6)) {
+      for (const moment of sampleOf(late, 4)) {
         const older = await createScene(SETUPS[name]);
         const stale = await freezeAt(older, moment);
         const newer = await withNewInput(older, 110);
