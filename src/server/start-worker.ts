@@ -2,6 +2,7 @@ import { codeOf } from "../errors.js";
 import type { Report } from "../job/report.js";
 import { within } from "../queue/within.js";
 import type { Log } from "../triggers/intake.js";
+import { polledPrefix } from "../triggers/routing.js";
 import type { WorkerConfig } from "../worker/config/config-schema.js";
 import { loadSettings, type Settings } from "../worker/config/settings.js";
 import type { WorkerControl } from "../worker/control.js";
@@ -40,12 +41,7 @@ export async function startWorker(config?: string | WorkerConfig, options: Worke
   });
   worker.control.listen((event) => event.kind === "ended" && options.onEnded?.(event.report));
 
-  const { stateAddress: state, redis, concurrency } = settings;
-  const queue = redis ? `the Redis queue ${redis.name}` : "an in-process queue";
-  log.info(
-    { state, queue: redis?.name, concurrency },
-    `The worker is ready, with ${queue} and state in ${shortened(state)}`,
-  );
+  logStart(log, settings);
   if (server) log.info({ url: server.url }, `Its page is at ${server.url}`);
   worker.start();
   return {
@@ -56,6 +52,19 @@ export async function startWorker(config?: string | WorkerConfig, options: Worke
       if (server) await within(500, server.close());
     },
   };
+}
+
+function logStart(log: Log, { stateAddress: state, redis, concurrency, routing }: Settings): void {
+  const { triggers = [], routes = [], folder } = routing;
+  const queue = redis ? `the Redis queue ${redis.name}` : "an in-process queue";
+  log.info(
+    { state, queue: redis?.name, concurrency },
+    `The worker is ready, with ${queue} and state in ${shortened(state)}`,
+  );
+  for (const { poll } of triggers)
+    if (poll) log.info({}, `It watches ${shortened(polledPrefix(poll, folder))} for files that it has not done yet`);
+  if (routes.length > 0 && triggers.length === 0)
+    log.warn({}, "The config has routes, and no triggers to bring them files. Add one, such as `- poll: uploads/`.");
 }
 
 async function serve(

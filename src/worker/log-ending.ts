@@ -4,7 +4,7 @@ import { counted, formatCount, shortened } from "./units.js";
 
 /** Logs how a job ended. The text of an error or a warning may quote a cell, so it is left to the report. */
 export function logEnding(log: Log, report: Report): void {
-  const { id, status, input, rows, outputs, rejects, warnings, error, startedAt, finishedAt } = report;
+  const { id, status, input, rows, outputs, rejects, skipped, warnings, error, startedAt, finishedAt } = report;
   const fields = {
     job: id,
     status,
@@ -26,7 +26,9 @@ export function logEnding(log: Log, report: Report): void {
     `${counted(rows.written, "row")} written to ${outputs.map(({ to }) => shortened(to)).join(", ")}`,
     ...(rows.filtered > 0 ? [`${formatCount(rows.filtered)} filtered out`] : []),
     ...(rejects.to ? [`${formatCount(rows.rejected)} rejected to ${shortened(rejects.to)}`] : []),
+    ...(skipped.lines > 0 ? [`${counted(skipped.lines, "line")} outside the table skipped`] : []),
     ...(warnings.length > 0 ? [counted(warnings.length, "warning")] : []),
   ];
-  log.info(fields, `${name}: ${counts.join("; ")}`);
+  const { encoding = "utf-8" } = report.read;
+  log.info(fields, `${name}${encoding === "utf-8" ? "" : ` (${encoding})`}: ${counts.join("; ")}`);
 }

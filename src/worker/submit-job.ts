@@ -110,6 +110,7 @@ async function hand(submission: Submission, channels: Channels, options: SubmitO
   if (options.wait) await queue?.notices.listen(id, (json) => notices.push(json));
   await queue?.send(submission.ticket, { submission });
   options.onQueued?.(id);
+  if (!queue && !channels.settings.isStateGiven && !options.wait) options.onWarning?.(noWorkerYet(channels.settings));
   return options.wait ? { id, report: await follow(submission, notices, channels, options) } : { id };
 }
 

@@ -6,6 +6,7 @@ import type { Log } from "../triggers/intake.js";
 import { startTriggers } from "../triggers/triggers.js";
 import type { Settings } from "./config/settings.js";
 import type { WorkerControl, WorkerEvent } from "./control.js";
+import { expireDrop } from "./expire-drop.js";
 import { jobControl } from "./job-control.js";
 import { faultLogger } from "./log.js";
 import { openSharedQueue, type Parts } from "./parts.js";
@@ -78,10 +79,12 @@ export async function openWorker(settings: Settings, log: Log): Promise<Worker> 
 
   async function expire(): Promise<void> {
     const before = new Date(Date.now() - settings.retentionMs);
-    const count = await stores.jobs.expire(
-      before,
-      async (record) => (await isOpen(stores.state, record.id)) || triggers.wouldRepeat(record),
-    );
+    const count = await stores.jobs.expire(before, async (record) => {
+      if ((await isOpen(stores.state, record.id)) || (await triggers.wouldRepeat(record))) return true;
+      // The files go first, as only the record leads to them.
+      await expireDrop(record, settings.http?.dropFolder).catch(onFault);
+      return false;
+    });
     await parts.setAside.expire(before);
     if (count > 0) log.info({ count }, `Old job records were removed: ${count}.`);
   }

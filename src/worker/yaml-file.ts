@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { messageOf, quoted, SpecError } from "../errors.js";
+import { codeOf, messageOf, quoted, SpecError } from "../errors.js";
 
 /** YAML, of which JSON is a part. An error gives the place and not the line, which may hold a secret. */
 export async function readYamlFile(path: string): Promise<unknown> {
@@ -7,11 +7,20 @@ export async function readYamlFile(path: string): Promise<unknown> {
     const text = (await readFile(path, "utf8")).replace(/^\ufeff/, "");
     return path.endsWith(".json") ? JSON.parse(text) : (await import("yaml")).parse(text, { logLevel: "error" });
   } catch (cause) {
-    const [why = "", ...excerpt] = messageOf(cause).split("\n");
-    const advice = /[[{].*\$\{/.test(excerpt.join("\n")) ? " Inside [ ] or { }, put a ${VARIABLE} in quotes." : "";
-    const message = `${quoted(path, 200)} cannot be read: ${why.replace(/:$/, "")}.${advice}`;
-    throw new SpecError("invalid_spec", message, { cause });
+    throw new SpecError("invalid_spec", `${quoted(path, 200)} cannot be read: ${explain(cause)}`, { cause });
   }
+}
+
+function explain(cause: unknown): string {
+  if (codeOf(cause) === "ENOENT") return "there is no such file. Check its path.";
+  if (codeOf(cause) === "EISDIR") return "it is a folder. Name a YAML or JSON file.";
+  // JSON.parse quotes the text around a token that it did not expect.
+  if (cause instanceof SyntaxError && cause.message.endsWith("is not valid JSON"))
+    return "it is not valid JSON. Check its quotes and commas.";
+  const [why = "", ...excerpt] = messageOf(cause).split("\n");
+  const hasInnerBraces = /[[{].*\{\w+[:}]/.test(excerpt.join("\n"));
+  const advice = hasInnerBraces ? " Inside [ ] or { }, put quotes around a value with a ${VARIABLE} or a {stem}." : "";
+  return `${why.replace(/:$/, "")}.${advice}`;
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {

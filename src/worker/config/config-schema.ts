@@ -109,7 +109,7 @@ export const configSchema = z.strictObject({
   threads: option(count.max(256), "The threads that convert one large input. By default the idle cores, up to 4."),
   retention: option(
     z.string().regex(/^[1-9]\d*[smhd]$/, { error: "must be a time such as 14d, 12h, 30m or 10s" }),
-    "How long the records of ended jobs and set-aside messages are kept. Default `14d`.",
+    "How long the records of ended jobs, their dropped files and set-aside messages are kept. Default `14d`.",
   ),
   http: option(
     z.union([z.literal(false), httpSchema], { error: "must be false, or keys such as host and port" }),

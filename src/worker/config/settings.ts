@@ -41,6 +41,8 @@ export async function loadSettings(given: string | WorkerConfig = {}, state?: st
   const file = typeof given === "string" ? resolve(given) : undefined;
   const value =
     typeof given === "string" ? withVariables((await readYamlFile(given)) ?? {}, configSchema, process.env) : given;
+  if (isMapping(value) && "input" in value)
+    throw invalid("config", ["it has an input, as a job spec has. Give a spec to `run` or `submit`, with --job."]);
   const config = validate(schemaFor(value), value, "config");
   const settings = settingsOf(state === undefined ? config : { ...config, state: absoluteAddress(state) }, file);
   checkRouting(settings.routing);
@@ -83,7 +85,7 @@ function settingsOf(config: WorkerConfig, file: string | undefined): Settings {
       maxMessageBytes,
       folder,
     },
-    routing: { triggers, routes, reports, stateAddress: state, folder },
+    routing: { triggers, routes, reports, stateAddress: state, maxMessageBytes, folder },
     job: { ...(redis && { rangeBytes: 256 << 20 }), ...jobTuning, threads, transforms, limits },
     storage: { partBytes, stallTimeoutMs, sync },
     concurrency: config.concurrency ?? 4,
