@@ -24,7 +24,7 @@ export function showJobs(id: string | undefined, flags: PlaceFlags & { json?: bo
     if (flags.json) print([JSON.stringify(shown, null, 2)]);
     else if (!Array.isArray(shown)) print(describeJob(shown));
     else if (shown.length > 0) print(tableOf(shown));
-    else tell(`There are no jobs in ${quoted(stateAddress, 300)}.`);
+    else tell(`There are no jobs. ${lookedIn(stateAddress)}`);
   });
 }
 
@@ -76,12 +76,15 @@ async function withJobs(flags: PlaceFlags, use: (desk: Desk) => Promise<void>): 
     await use({ control, jobs: stores.jobs, stateAddress });
   } catch (error) {
     if (codeOf(error) !== "job_missing") throw error;
-    const advice = "Give the workers' with --state or --config if theirs is another.";
-    throw new RowmillError("job_missing", `${messageOf(error)} It is ${quoted(stateAddress, 300)}. ${advice}`);
+    throw new RowmillError("job_missing", `${messageOf(error)} ${lookedIn(stateAddress)}`);
   } finally {
     close?.();
     await (await opening)?.close();
   }
+}
+
+function lookedIn(stateAddress: string): string {
+  return `This looked in ${quoted(stateAddress, 300)}. If the workers keep their state elsewhere, add their --config or --state.`;
 }
 
 function describeJob(report: Report): string[] {

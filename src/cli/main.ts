@@ -1,13 +1,29 @@
 #!/usr/bin/env node
+import { createRequire } from "node:module";
 import { Argument, Command } from "commander";
 import { exitStatusOf, printError } from "./exit.js";
 import { addJobFlags, addPlaceFlags, addReadFlags, type JobFlags, parseCount, type PlaceFlags } from "./job-flags.js";
 import type { RunFlags } from "./run.js";
 
+/** Shown in each command's help, and after a mistake in its usage. */
+const EXAMPLES: Record<string, string> = {
+  rowmill: "run orders.csv --to orders.ndjson",
+  run: "run orders.csv --infer --to orders.ndjson orders.xlsx",
+  inspect: "inspect orders.csv",
+  worker: "worker --config worker.yaml",
+  submit: "submit s3://uploads/orders.csv --to kafka://orders --wait",
+  jobs: "jobs --config worker.yaml",
+  cancel: "cancel ID, with an ID that `rowmill jobs` lists",
+  retry: "retry ID, with an ID that `rowmill jobs` lists",
+  release: "release ID, with an ID that `rowmill jobs` lists",
+  validate: "validate worker.yaml",
+  schema: "schema job",
+};
+
 // Each command is loaded only when it is called, so that none pays for another's libraries.
 const program = new Command("rowmill")
   .description("Streams CSV, JSON and XLSX files into Kafka or other files, every row exactly once.")
-  .showHelpAfterError("Add --help to see the usage.")
+  .version((createRequire(import.meta.url)("rowmill/package.json") as { version: string }).version)
   .exitOverride();
 
 addJobFlags(program.command("run"))
@@ -69,6 +85,12 @@ program
   .description("print the JSON Schema of a job spec or a worker config")
   .addArgument(new Argument("<kind>").choices(["job", "config"]))
   .action(async (kind: "job" | "config") => (await import("./validate.js")).printSchema(kind));
+
+for (const command of [program, ...program.commands]) {
+  const example = EXAMPLES[command.name()];
+  command.showHelpAfterError(`Example: rowmill ${example}\nAdd --help to see the usage.`);
+  command.addHelpText("after", `\nExample: rowmill ${example}`);
+}
 
 try {
   await program.parseAsync();

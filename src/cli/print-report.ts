@@ -1,4 +1,5 @@
-import { writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
 import { messageOf, printable, quoted, RowmillError } from "../errors.js";
 import { describeReject } from "../job/reject-threshold.js";
 import type { Report } from "../job/report.js";
@@ -21,9 +22,12 @@ export async function finishWith(report: Report, flags: { report?: string; dryRu
   if (flags.report === undefined) return;
   const json = `${JSON.stringify(report, null, 2)}\n`;
   if (flags.report === "-") return void process.stdout.write(json);
-  await writeFile(flags.report, json).catch((cause: unknown) => {
+  try {
+    await mkdir(dirname(flags.report), { recursive: true });
+    await writeFile(flags.report, json);
+  } catch (cause) {
     throw new RowmillError("report_unwritten", `The report cannot be written: ${messageOf(cause)}`, { cause });
-  });
+  }
 }
 
 /** A report for people, line by line. */

@@ -23,7 +23,7 @@ export class ProgressBar {
     const parts = [
       share === undefined
         ? formatBytes(readBytes)
-        : `${"█".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "░")} ${Math.floor(share * 100)}%`,
+        : `${"█".repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "░")} ${Math.floor(share * 100)}%`,
       counted(rows.written, "row"),
       ...(rows.rejected > 0 ? [counted(rows.rejected, "reject")] : []),
       `${formatBytes(Math.max(0, bytesPerSecond))}/s`,

@@ -13,7 +13,7 @@ export interface RunFlags extends JobFlags {
 
 export async function run(input: string | undefined, flags: RunFlags): Promise<void> {
   const given = await specFromFlags(input, flags);
-  const spec = requireOutputs(flags.dryRun ? { outputs: [{ to: "-" }], ...given } : given) as JobSpec;
+  const spec = requireOutputs(flags.dryRun ? { outputs: [{ to: "-" }], ...given } : given, flags) as JobSpec;
   const { state, dryRun, force } = flags;
   const configured = flags.config === undefined ? {} : await optionsIn(flags.config, state);
   const bar = new ProgressBar();

@@ -1,5 +1,5 @@
 import { quoted, SpecError } from "../errors.js";
-import { schemeOf, splitAddress } from "../job/spec/addresses.js";
+import { schemeOf, shownAddress, splitAddress } from "../job/spec/addresses.js";
 import { isMapping, readYamlFile } from "../worker/yaml-file.js";
 import type { JobFlags } from "./job-flags.js";
 
@@ -12,9 +12,12 @@ export async function specFromFlags(input: string | undefined, flags: JobFlags):
   const file = flags.job === undefined ? {} : await readYamlFile(flags.job);
   if (!isMapping(file))
     throw new SpecError("invalid_spec", `${quoted(flags.job!, 200)} must hold keys such as input and outputs.`);
-  if (input === undefined && file.input === undefined) {
-    throw new SpecError("usage", "Name the input, as in: rowmill run orders.csv --to orders.ndjson");
-  }
+  if (input === undefined && file.input === undefined && flags.job !== undefined)
+    throw new SpecError("usage", `${quoted(flags.job, 200)} has no input. Add one, or name it before the flags.`);
+  if (input === undefined && flags.job === undefined)
+    throw new SpecError("usage", "Name the input before the flags, as in: rowmill run orders.csv --to orders.ndjson");
+  if (input !== undefined && /\.ya?ml$/i.test(input))
+    throw new SpecError("usage", `${quoted(shownAddress(input), 200)} is YAML. Give a job spec with --job.`);
   const { encoding, delimiter, quote, header, skipLines, sheet, entry, maxRejects } = flags;
   const outputs = flags.to?.map((to) => ({ to })) ?? file.outputs;
   return overridden(file, {
@@ -38,9 +41,9 @@ export async function specFromFlags(input: string | undefined, flags: JobFlags):
   }) as Loose;
 }
 
-/** For the commands that write. */
-export function requireOutputs(spec: Loose): Loose {
-  if (spec.outputs === undefined)
+/** For the commands that write. A file's spec is left to its own check, which knows a misspelt key. */
+export function requireOutputs(spec: Loose, { job }: JobFlags): Loose {
+  if (spec.outputs === undefined && job === undefined)
     throw new SpecError("usage", "Say where the rows go, as in: --to orders.ndjson, or --to - to print them.");
   return spec;
 }
@@ -52,7 +55,8 @@ function withOutputFlags(outputs: unknown[], { format, key, guardFormulas }: Job
     throw new SpecError("usage", "--key is for a kafka:// output, and this job has none.");
   return outputs.map((output) => {
     if (!isMapping(output) || isTopic(output)) return overridden(output, { key });
-    const isCsv = ["csv", "tsv"].includes(String(format ?? output.format ?? splitAddress(String(output.to)).format));
+    const used = format ?? output.format ?? splitAddress(String(output.to)).format;
+    const isCsv = used === "csv" || used === "tsv";
     return overridden(output, { format, guardFormulas: isCsv && guardFormulas === false ? false : undefined });
   });
 }

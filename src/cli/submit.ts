@@ -1,16 +1,16 @@
+import { SpecError } from "../errors.js";
 import type { JobSpec } from "../job/spec/job-spec.js";
 import { submitJob } from "../worker/submit-job.js";
 import type { JobFlags } from "./job-flags.js";
 import { finishWith } from "./print-report.js";
 import { ProgressBar } from "./progress-bar.js";
 import { requireOutputs, specFromFlags } from "./spec-from-flags.js";
-import { SpecError } from "../errors.js";
 
 export async function submit(input: string | undefined, flags: JobFlags & { wait?: boolean }): Promise<void> {
   const { config, state, force, wait } = flags;
   if (flags.report !== undefined && !wait)
     throw new SpecError("usage", "--report needs --wait, as there is no report until the job ends.");
-  const spec = requireOutputs(await specFromFlags(input, flags)) as JobSpec;
+  const spec = requireOutputs(await specFromFlags(input, flags), flags) as JobSpec;
   const bar = new ProgressBar();
   const { report } = await submitJob(spec, {
     config,
