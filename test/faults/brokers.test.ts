@@ -37,16 +37,20 @@ describeWith(["kafka"], "a job on a cluster of two brokers, with a transaction o
     await leaving.start();
   });
 
-  it.runIf(IS_SOAK)("sends each row once when every broker is killed and started again", { timeout: 180_000 }, async () => {
-    const scene = await createScene(SETUP, kafka);
-    let restarted;
-    async function restart() {
-      await Promise.all(kafka.nodes.map((node) => node.kill()));
-      restarted = Promise.all(kafka.nodes.map((node) => node.start()));
-    }
-    const { faults } = await live(scene, { at: at(/^after write topic/, restart, 4) });
-    await restarted;
-    expect(faults).not.toEqual([]);
-    await expectUndisturbed(scene);
-  });
+  it.runIf(IS_SOAK)(
+    "sends each row once when every broker is killed and started again",
+    { timeout: 180_000 },
+    async () => {
+      const scene = await createScene(SETUP, kafka);
+      let restarted;
+      async function restart() {
+        await Promise.all(kafka.nodes.map((node) => node.kill()));
+        restarted = Promise.all(kafka.nodes.map((node) => node.start()));
+      }
+      const { faults } = await live(scene, { at: at(/^after write topic/, restart, 4) });
+      await restarted;
+      expect(faults).not.toEqual([]);
+      await expectUndisturbed(scene);
+    },
+  );
 });

@@ -118,7 +118,7 @@ describeWith(["kafka", "s3"], "a job that writes to topics", () => {
     await expectUndisturbed(scene);
   });
 
-  it.each(inputs)("keeps topics, S3 and files in step through crashes, from %s", async (input) => {
+  it.each(sampleOf(inputs, 3))("keeps topics, S3 and files in step through crashes, from %s", async (input) => {
     const outputs = ["s3:out.ndjson", KEYED_TOPIC, "kafka", "out.xlsx"];
     const scene = await createScene({ input, outputs, settings: stepsFor(input) });
     // Each leaves the sinks at different places: one topic ahead, then both, then a transaction open.

@@ -60,7 +60,7 @@ describeWith(["kafka", "redis", "s3"], "worker processes", () => {
     const gate = await startGate(pastFirstMegabyte);
     const fleet = fleetFor(scene, { ...options, env: gate.env });
     const worker = fleet.start();
-    await fleet.submit();
+    await scene.jobs.create(scene.spec);
     await until(async () => gate.held.size > 0 && (await heldBy(scene, worker))?.checkpoint, worker);
     return { scene, gate, fleet, worker };
   }

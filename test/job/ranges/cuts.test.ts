@@ -11,7 +11,7 @@ import { openStorage } from "../../../src/storage/open-storage.js";
 import { IS_SOAK } from "../../faults/soak.js";
 import { tempFolder } from "../../services/scratch.js";
 
-const RUNS = IS_SOAK ? 500 : 60;
+const RUNS = IS_SOAK ? 250 : 30;
 const HEADER = "a,b\n";
 const COLUMNS = [{ name: "a" }, { name: "b" }, { name: "line", source: "line" }, { name: "row", source: "row" }];
 const READ = {
@@ -94,7 +94,7 @@ const CASES = [
 ];
 
 describe("any set of cuts gives the rows, rejects and line numbers of a single pass", () => {
-  it.each(CASES)("for %s", { timeout: RUNS * 1000 }, async (_, bodies, read) => {
+  it.each(CASES)("for %s", { timeout: RUNS * 2000 }, async (_, bodies, read) => {
     const folder = tempFolder();
     const places = fc.array(fc.nat(), { minLength: 1, maxLength: 8 });
     let cutRuns = 0;

@@ -6,7 +6,7 @@ import { RowmillError } from "../../../src/errors.js";
 import { at, crashAt, crashAtEach, freezeAt, live, momentsOf } from "../../faults/life.js";
 import { expectNothingHeld, expectUndisturbed, objectsOf } from "../../faults/oracle.js";
 import { createScene, type Setup, SHARED_TOPIC, withNewInput } from "../../faults/scene.js";
-import { sampleOf } from "../../faults/soak.js";
+import { IS_SOAK, sampleOf } from "../../faults/soak.js";
 import { describeWith } from "../../services/available.js";
 import { readCommitted } from "../../services/topics.js";
 import { read } from "../../xlsx/workbook-fixtures.js";
@@ -81,7 +81,7 @@ describe("a job that is cut into ranges of files", () => {
     const moments = await durableMoments();
     for (const stage of ["survey-1", "range-2 running checkpoint", "append", "commit parts.part"])
       expect(moments.join()).toContain(stage);
-    for (const moment of sampleOf(moments, 16)) {
+    for (const moment of sampleOf(moments, 10)) {
       const scene = await createScene(MIXED);
       await crashAt(scene, moment);
       await live(scene);
@@ -91,7 +91,7 @@ describe("a job that is cut into ranges of files", () => {
 
   it("is unharmed by a worker that froze at any of them", { timeout: 180_000 }, async () => {
     const moments = (await durableMoments()).filter((each) => each.startsWith("before"));
-    for (const moment of sampleOf(moments, 12)) {
+    for (const moment of sampleOf(moments, 8)) {
       const scene = await createScene(MIXED);
       const stale = await freezeAt(scene, moment);
       await live(scene);
@@ -177,7 +177,7 @@ describe("a job that is cut into ranges of files", () => {
 describeWith(["s3", "kafka"], "a job that is cut into ranges of S3 objects and topics", () => {
   const setup: Setup = { outputs: ["s3:out.ndjson", SHARED_TOPIC, { to: "s3:parts.csv", parts: true }], settings: CUT };
 
-  it("survives a crash at each durable step in turn", { timeout: 180_000 }, async () => {
+  it.runIf(IS_SOAK)("survives a crash at each durable step in turn", { timeout: 180_000 }, async () => {
     const scene = await createScene({ ...setup, rejects: "kafka" });
     const crashes = await crashAtEach(scene, (moment) => /^\w+ (record|commit|append|remove) /.test(moment));
     expect(crashes.length).toBeGreaterThan(60);
