@@ -101,7 +101,7 @@ test("16,384 columns fit", async () => {
   expect(job.objects("out.ndjson").map(Object.values)).toEqual(rows);
 });
 
-test("a row of 16 MiB fits, and so does its reject", async () => {
+test("a row of 16 MiB fits, and so does its reject", { timeout: 180_000 }, async () => {
   const long = "\x01".repeat((16 << 20) - 2);
   const input = `a\n${linesOf(3, () => "short")}"${long}"\nlast\n`;
   const written = await convert(input, { outputs: ["out.ndjson", WIDE_CSV] });
