@@ -38,6 +38,8 @@ const cache = join(tmpdir(), "rowmill-bench");
 mkdirSync(cache, { recursive: true });
 const folder = mkdtempSync(join(cache, "run-"));
 pointAt({}, process.env);
+// Node 20 parses these certificates at every start, which would be timed as if it were each program's work.
+delete process.env.NODE_EXTRA_CA_CERTS;
 process.env.ROWMILL_STATE = join(folder, "state");
 
 console.log(

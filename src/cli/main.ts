@@ -92,9 +92,7 @@ for (const command of [program, ...program.commands]) {
   command.addHelpText("after", `\nExample: rowmill ${example}`);
 }
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error: unknown) => {
   printError(error);
   process.exitCode = exitStatusOf(error);
-}
+});

@@ -8,17 +8,18 @@ import type { ThreadReply, ThreadRequest, ThreadSettings, TurnResult } from "./m
 import { takeTurn } from "./take-turn.js";
 
 const settings = workerData as ThreadSettings;
-const { storage, state, jobs } = await openStores(settings);
+const stores = openStores(settings);
 const { topics } = lazyTopics(settings.kafka);
 const reply = (message: ThreadReply): void => parentPort!.postMessage(message);
 let stop: AbortController | undefined;
 
 async function run(taskId: string, threads: number): Promise<TurnResult> {
-  stop = new AbortController();
+  const { signal } = (stop = new AbortController());
+  const { storage, state, jobs } = await stores;
   const heartbeat = setInterval(() => reply("alive"), 1000);
   try {
     return await takeTurn(taskId, {
-      context: { ...settings.job, threads, storage, state, topics, signal: stop.signal, claimsOutputs: true },
+      context: { ...settings.job, threads, storage, state, topics, signal, claimsOutputs: true },
       jobs,
       policy: settings.policy,
       emit: (event) => reply({ event }),
