@@ -64,3 +64,6 @@ export const NO_BYTE = 0xff;
 
 /** Every region has this many spare bytes after it, since the kernel loads and stores whole vectors. */
 export const SLACK_BYTES = 128;
+
+/** The size of the table in which the header's names are marked, a byte for each signature. */
+export const SIGNATURES = 4096;

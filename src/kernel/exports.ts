@@ -37,16 +37,11 @@ export interface KernelExports {
 
   setTable(rows: Address, cells: Address, columnCount: number): void;
   dropMisshapen(rowCount: number, minFields: number, width: number, extrasMayBeEmpty: boolean): number;
-  fillColumn(
-    rowCount: number,
-    column: number,
-    field: number,
-    form: Form,
-    kind: CellKind,
-    maxDigits: number,
-    signed: boolean,
-    whenEmpty: Address,
-  ): number;
+  countKept(rows: Address, count: number): number;
+  signature(start: Address, length: number): number;
+  nextSuspect(from: number, to: number, names: Address): number;
+  fillCells(rowCount: number, fills: Address, unsettled: Address): number;
+  filledBytes: Counter;
   retypeColumn(
     rowCount: number,
     column: number,

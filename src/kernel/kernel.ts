@@ -7,7 +7,7 @@ import type { KernelExports } from "./exports.js";
 // Node has WebAssembly, but its types come only with the DOM's.
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => { exports: KernelExports };
+  Instance: new (module: object) => { exports: KernelExports };
 };
 
 const PAGE_BYTES = 65_536;
@@ -28,9 +28,7 @@ const idle: Instance[] = [];
 
 function instantiate(): Instance {
   compiled ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#dist/kernel.wasm")));
-  const host = { settle: (row: number, column: number): void => instance.owner?.settle?.(row, column) };
-  const instance: Instance = { exports: new WebAssembly.Instance(compiled, { host }).exports };
-  return instance;
+  return { exports: new WebAssembly.Instance(compiled).exports };
 }
 
 /** One instance of the WebAssembly kernel, with its own memory. Only one thread and one stream may use it. */
@@ -39,8 +37,6 @@ export class Kernel {
   /** Views of the memory. Allocating replaces them, so do not hold one across anything that may allocate. */
   bytes: Buffer;
   words: Uint32Array;
-  /** Called for each cell that is not in canonical form. */
-  settle: ((row: number, column: number) => void) | undefined;
   readonly #instance: Instance;
   #top: number;
 

@@ -82,12 +82,7 @@ export class Table {
 
   /** How many rows are not dropped. */
   keptRows(): number {
-    const { words } = this.kernel;
-    let kept = this.rowCount;
-    for (let row = 0, at = this.#rowWord(0, RowWord.Dropped); row < this.rowCount; row++, at += RowWord.Count) {
-      kept -= words[at]!;
-    }
-    return kept;
+    return this.kernel.exports.countKept(this.#rows, this.rowCount);
   }
 
   kind(row: number, column: number): CellKind {

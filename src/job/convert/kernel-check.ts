@@ -1,5 +1,5 @@
 import { Form } from "../../kernel/abi.js";
-import type { FastForm, Field } from "../../record/field.js";
+import type { FastForm } from "../../record/field.js";
 
 const FORMS: Record<FastForm["form"], Form> = {
   integer: Form.Integer,
@@ -19,7 +19,7 @@ export interface KernelCheck {
   signed: boolean;
 }
 
-export function kernelCheckOf({ fastForm }: Field<unknown>): KernelCheck {
+export function kernelCheckOf({ fastForm }: { fastForm?: FastForm }): KernelCheck {
   const { form, maxDigits = Infinity, signed = true } = fastForm ?? {};
   return { form: form ? FORMS[form] : Form.Nothing, maxDigits: Math.min(maxDigits, MAX_CHECKED_DIGITS), signed };
 }

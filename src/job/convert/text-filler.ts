@@ -1,54 +1,44 @@
 import { isUtf8 } from "node:buffer";
-import { Form, RowState, RowWord } from "../../kernel/abi.js";
+import { RowState, RowWord } from "../../kernel/abi.js";
 import type { Kernel } from "../../kernel/kernel.js";
+import { Region } from "../../kernel/region.js";
 import { Scanner } from "../../kernel/scanner.js";
-import { constantCells, type Table } from "../../kernel/table.js";
+import type { Table } from "../../kernel/table.js";
 import type { TailRow } from "../../layout/detect-footer.js";
-import type { FastForm } from "../../record/field.js";
 import { FOOTER_BYTES, type TextBlock, UNCLOSED_QUOTE } from "../input/block.js";
 import { rulesOf } from "../input/text-blocks.js";
 import type { ReadingPlan } from "../plan/plan.js";
 import type { Position } from "../position.js";
 import type { Problem } from "../tally.js";
-import type { ColumnRule } from "./column-rule.js";
+import { isCounter, storeFills } from "./column-fills.js";
 import { Filler, REPEATED_HEADER } from "./filler.js";
 import { HeaderSieve } from "./header-sieve.js";
 import { type Ledger, type Origin, wrongFieldCount } from "./ledger.js";
 
-const FORMS: Record<FastForm["form"], Form> = {
-  integer: Form.Integer,
-  decimal: Form.Decimal,
-  boolean: Form.Boolean,
-  date: Form.Date,
-  timestamp: Form.Timestamp,
-};
-
-/** A field that no row has. */
-const NO_FIELD = 2 ** 30;
 const MAX_NUMBER_BYTES = 16;
 
 /** The fast path: the kernel scans CSV text and fills the cells. Only a field that is not canonical comes out of it. */
 export class TextFiller extends Filler {
   readonly #scanner: Scanner;
-  readonly #fills: ((rowCount: number) => void)[];
+  readonly #fills: number;
+  readonly #counters: number[];
+  readonly #unsettled: Region;
   readonly #fieldUses: number;
   readonly #sieve: HeaderSieve | undefined;
   #start: Position;
 
   constructor(kernel: Kernel, plan: ReadingPlan) {
     super(kernel, plan);
-    const rules = rulesOf(plan);
     const { headerCells } = plan.input;
-    this.#scanner = new Scanner(kernel, rules);
-    this.#sieve = headerCells && new HeaderSieve(kernel, headerCells, rules.quote);
+    this.#scanner = new Scanner(kernel, rulesOf(plan));
+    this.#sieve = headerCells && new HeaderSieve(kernel, headerCells);
     this.#start = plan.input.start;
-    this.#fills = this.rules.map((rule, place) => this.#fillOf(rule, place));
+    this.#fills = storeFills(kernel, this.rules);
+    this.#counters = this.rules.flatMap((rule, place) => (isCounter(rule) ? [place] : []));
+    this.#unsettled = new Region(kernel);
     const uses = new Map<number | undefined, number>();
     for (const { index } of plan.columns) if (index !== undefined) uses.set(index, (uses.get(index) ?? 0) + 1);
     this.#fieldUses = [...uses.values()].reduce((most, count) => Math.max(most, count), 0);
-    kernel.settle = (row, place) => {
-      this.enter(row, place, this.rules[place]!.settle(this.table, row, place, this.table.text(row, place)));
-    };
   }
 
   *fill({ text, start, isLast }: TextBlock, ledger: Ledger): Iterable<Table> {
@@ -71,7 +61,7 @@ export class TextFiller extends Filler {
       );
       this.#findRepeats(notes);
       if (dropped > 0 || !isValid || notes.size > 0) this.#accountForRows(notes, isValid);
-      for (const fill of this.#fills) fill(table.rowCount);
+      this.#fillCells();
       yield table;
     }
   }
@@ -85,33 +75,24 @@ export class TextFiller extends Filler {
     return { line: this.lineOf(row), row: this.#start.row + this.table.rowNumber(row), raw };
   }
 
-  #fillOf({ column, fastForm, kind, whenEmpty, isPlainText }: ColumnRule, place: number): (rowCount: number) => void {
+  #fillCells(): void {
     const { table } = this;
-    const { exports } = table.kernel;
-    if (column.source === "line" || column.source === "row") {
-      const counted = column.source;
-      return (rowCount) => {
-        const digits = table.reserveText(rowCount * MAX_NUMBER_BYTES);
-        exports.fillNumbers(rowCount, place, counted === "line", this.#start[counted], digits);
-      };
+    const { kernel, rowCount, columnCount } = table;
+    const list = this.#unsettled.reserve(rowCount * columnCount * 4);
+    const count = kernel.exports.fillCells(rowCount, this.#fills, list);
+    table.textBytes += kernel.exports.filledBytes.value >>> 0;
+    for (const place of this.#counters) {
+      const counted = this.rules[place]!.column.source === "line" ? "line" : "row";
+      const digits = table.reserveText(rowCount * MAX_NUMBER_BYTES);
+      kernel.exports.fillNumbers(rowCount, place, counted === "line", this.#start[counted], digits);
     }
-    const { form: name, maxDigits = 32, signed = true } = fastForm ?? {};
-    const form = isPlainText ? Form.Anything : name ? FORMS[name] : Form.Nothing;
-    const digits = Math.min(maxDigits, 32);
-    const emptyCell = whenEmpty ? constantCells(table.kernel, [whenEmpty.text], whenEmpty.kind) : 0;
-    return (rowCount) => {
-      const filledBytes = exports.fillColumn(
-        rowCount,
-        place,
-        column.index ?? NO_FIELD,
-        form,
-        kind,
-        digits,
-        signed,
-        emptyCell,
-      );
-      table.textBytes += filledBytes;
-    };
+    for (let index = 0; index < count; index++) {
+      const cell = kernel.words[(list >>> 2) + index]!;
+      const place = cell % columnCount;
+      const row = (cell - place) / columnCount;
+      if (!table.isDropped(row))
+        this.enter(row, place, this.rules[place]!.settle(table, row, place, table.text(row, place)));
+    }
   }
 
   #load(text: Uint8Array): void {
@@ -122,7 +103,7 @@ export class TextFiller extends Filler {
   /** Adds the batch's lines that repeat the header to those that are no rows. */
   #findRepeats(notes: Map<number, string>): void {
     const { batch } = this.#scanner;
-    for (const row of this.#sieve?.suspects(batch) ?? []) {
+    for (const row of this.#sieve?.suspects(this.table) ?? []) {
       if (this.repeatsHeader(row, batch.fields(row, this.plan.limits.maxColumns + 1)))
         notes.set(this.lineOf(row), REPEATED_HEADER);
     }

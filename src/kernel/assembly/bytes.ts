@@ -24,9 +24,18 @@ export function isLineBreak(byte: u32): bool {
   return byte == LF || byte == CR;
 }
 
+const REPEATED = memory.data(256 * 16, 16);
+for (let byte: u32 = 0; byte < 256; byte++) v128.store(REPEATED + byte * 16, i8x16.splat(<i8>byte));
+
+/** A vector of one byte. V8 builds a constant vector anew at each use, in three instructions; this load takes one. */
+// @inline
+export function repeated(byte: u32): v128 {
+  return v128.load(byte * 16, REPEATED);
+}
+
 // @inline
 export function matches(bytes: v128, byte: u32): v128 {
-  return i8x16.eq(bytes, i8x16.splat(<i8>byte));
+  return i8x16.eq(bytes, repeated(byte));
 }
 
 // @inline
@@ -39,7 +48,11 @@ export function putByte(out: usize, byte: u32): usize {
 // @inline
 export function putBytes(out: usize, start: usize, length: usize): usize {
   v128.store(out, v128.load(start));
-  for (let done: usize = 16; done < length; done += 16) v128.store(out + done, v128.load(start + done));
+  if (length > 16) {
+    let done: usize = 16;
+    do v128.store(out + done, v128.load(start + done));
+    while ((done += 16) < length);
+  }
   return out + length;
 }
 
@@ -63,6 +76,7 @@ export function putInteger(out: usize, value: u64): usize {
 }
 
 /** Writes a byte as two upper-case hexadecimal digits if `letterBase` is "A", or lower-case if it is "a". */
+// @inline
 export function putHex(out: usize, byte: u32, letterBase: u32): usize {
   const high = byte >> 4;
   const low = byte & 15;

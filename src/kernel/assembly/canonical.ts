@@ -1,5 +1,5 @@
 // Tells whether a field is already in its type's canonical form. A "no" only sends it to the TypeScript field type.
-import { byteAt, DOT, isDigit, MINUS, twoDigits, ZERO } from "./bytes";
+import { byteAt, DOT, isDigit, MINUS, repeated, twoDigits, ZERO } from "./bytes";
 
 /** `-?(0|[1-9]\d*)`, but not `-0`. */
 // @inline
@@ -16,16 +16,13 @@ export function isDecimal(start: usize, length: usize): bool {
   const sign = usize(byteAt(start) == MINUS);
   const digits = start + sign;
   const count = length - sign;
-  if (length > 32 || count == 0) return false;
+  if (count - 1 >= 32) return false;
   // text     120.50
   // others   000100   at most one, a dot, with digits on both sides
   const others = nonDigits(digits, count);
-  let whole = count;
-  if (others != 0) {
-    whole = <usize>ctz(others);
-    if ((others & (others - 1)) != 0 || byteAt(digits + whole) != DOT || whole == 0 || whole + 1 == count) return false;
-  }
-  return (u32(byteAt(digits) != ZERO) | u32(whole == 1)) != 0;
+  const whole = min(<usize>ctz(others), count);
+  const strays = others & ((others - 1) | 1 | (1 << (<u32>count - 1)) | -u32(byteAt(digits + whole) != DOT));
+  return (strays | (u32(byteAt(digits) == ZERO) & u32(whole > 1))) == 0;
 }
 
 // @inline
@@ -62,16 +59,17 @@ function nonDigits(start: usize, length: usize): u32 {
 
 // @inline
 function digitBits(start: usize): u32 {
-  const values = i8x16.sub(v128.load(start), i8x16.splat(<i8>ZERO));
-  return i8x16.bitmask(i8x16.le_u(values, i8x16.splat(9)));
+  const values = i8x16.sub(v128.load(start), repeated(ZERO));
+  return i8x16.bitmask(i8x16.le_u(values, repeated(9)));
 }
+
+const LOWEST = memory.data<u8>([48, 48, 48, 48, 45, 48, 48, 45, 48, 48, 84, 48, 48, 58, 48, 48]);
+const SPREAD = memory.data<u8>([9, 9, 9, 9, 0, 1, 9, 0, 3, 9, 0, 2, 9, 0, 5, 9]);
 
 /** A bit for each of 16 bytes that lies outside `0000-00-00T00:00` to `9999-19-39T29:59`. */
 // @inline
 function strayBytes(start: usize): u32 {
-  const lowest = i8x16(48, 48, 48, 48, 45, 48, 48, 45, 48, 48, 84, 48, 48, 58, 48, 48);
-  const spread = i8x16(9, 9, 9, 9, 0, 1, 9, 0, 3, 9, 0, 2, 9, 0, 5, 9);
-  return i8x16.bitmask(i8x16.le_u(i8x16.sub(v128.load(start), lowest), spread)) ^ 0xffff;
+  return i8x16.bitmask(i8x16.le_u(i8x16.sub(v128.load(start), v128.load(LOWEST)), v128.load(SPREAD))) ^ 0xffff;
 }
 
 // @inline
@@ -87,6 +85,7 @@ function isRealDay(start: usize): bool {
 }
 
 /** Whether a canonical number has more than a spreadsheet's 15 digits, or an exponent that might pass a double's. */
+// @inline
 export function exceedsDouble(start: usize, length: usize): bool {
   const end = start + length;
   let digits: u32 = 0;

@@ -1,11 +1,10 @@
-// Turns scanned fields into typed cells, a column at a time, so that each loop's branches go one way.
+// Turns scanned fields into typed cells. It goes row by row, since a batch is larger than the first-level cache.
 import { CellKind, Form } from "../abi";
 import { byteAt, matches, putInteger } from "./bytes";
 import { isBoolean, isDate, isDecimal, isInteger, isTimestamp } from "./canonical";
 import { quote } from "./dialect";
-import { settle } from "./host";
 import { ends, scratch, useSpace } from "./rows";
-import { Cell, cellAt, columnCount, rowAt } from "./table";
+import { Cell, cellAt, cells, columnCount, rowAt } from "./table";
 
 /** Drops the rows with too few or too many fields, and counts all that are dropped. Extra fields may be empty. */
 export function dropMisshapen(rowCount: u32, minFields: u32, width: u32, extrasMayBeEmpty: bool): u32 {
@@ -23,73 +22,64 @@ export function dropMisshapen(rowCount: u32, minFields: u32, width: u32, extrasM
   return dropped;
 }
 
-/**
- * Fills a column from one field of each row, and gives the bytes that its cells hold.
- * An empty or missing field becomes the cell `whenEmpty`, or is settled if that is 0.
- */
-export function fillColumn(
-  rowCount: u32,
-  column: u32,
-  field: u32,
-  form: Form,
-  kind: CellKind,
-  maxDigits: u32,
-  signed: bool,
-  whenEmpty: usize,
-): usize {
-  // Each call is inlined with its form as a constant, which makes one tight loop for each.
-  switch (form) {
-    case Form.Anything:
-      return fill(rowCount, column, field, Form.Anything, kind, 0, false, whenEmpty);
-    case Form.Integer:
-      return fill(rowCount, column, field, Form.Integer, kind, maxDigits, signed, whenEmpty);
-    case Form.Decimal:
-      return fill(rowCount, column, field, Form.Decimal, kind, 0, false, whenEmpty);
-    default:
-      return fill(rowCount, column, field, form, kind, 0, false, whenEmpty);
-  }
+/** How one column is filled. */
+@unmanaged
+class Fill {
+  field: u32;
+  form: Form;
+  kind: CellKind;
+  maxDigits: u32;
+  signed: u32;
+  /** Whether an empty or missing field becomes `whenEmpty`, which is a cell. */
+  takesEmpty: u32;
+  whenEmpty: u64;
 }
 
-// @inline
-function fill(
-  rowCount: u32,
-  column: u32,
-  field: u32,
-  form: Form,
-  kind: CellKind,
-  maxDigits: u32,
-  signed: bool,
-  whenEmpty: usize,
-): usize {
+/** The bytes that the last fill's cells hold. */
+export let filledBytes: usize = 0;
+
+/** Fills each row's cells from its fields. Lists the cells that are left for a field type to settle, and counts them. */
+export function fillCells(rowCount: u32, fills: usize, unsettled: usize): u32 {
   const quoteByte = quote;
-  const stride = columnCount * offsetof<Cell>();
+  const fillsEnd = fills + columnCount * offsetof<Fill>();
+  let listEnd = unsettled;
   let total: usize = 0;
-  let address = changetype<usize>(cellAt(0, column));
-  for (let index: u32 = 0; index < rowCount; index++, address += stride) {
+  for (let index: u32 = 0; index < rowCount; index++) {
     const row = rowAt(index);
     if (row.dropped) continue;
-    const cell = changetype<Cell>(address);
-    let start: usize = 0;
-    let length: usize = 0;
-    if (field < row.fieldCount) {
-      start = load<usize>(row.ends + field * 4) + 1;
-      length = load<usize>(row.ends + field * 4, 4) - start;
-      if (byteAt(start) == quoteByte && length != 0) {
-        unquote(cell, start + 1, length - 2);
-        start = cell.start;
-        length = cell.length;
+    const rowEnds = row.ends;
+    const fieldCount = row.fieldCount;
+    let cell = cellAt(index, 0);
+    for (let at = fills; at < fillsEnd; at += offsetof<Fill>(), cell = cell.next) {
+      const fill = changetype<Fill>(at);
+      const field = fill.field;
+      let start: usize = 0;
+      let length: usize = 0;
+      if (field < fieldCount) {
+        start = load<usize>(rowEnds + field * 4) + 1;
+        length = load<usize>(rowEnds + field * 4, 4) - start;
+        if (byteAt(start) == quoteByte && length != 0) {
+          const copy = scratch;
+          length = unquote(copy, start + 1, start + length - 1) - copy;
+          start = copy;
+          useSpace(ends, copy + length);
+        }
       }
+      if (length != 0) {
+        cell.hold(start, length, fill.kind);
+        total += length;
+        if (hasForm(start, length, fill.form, fill.maxDigits, fill.signed != 0)) continue;
+      } else {
+        store<u64>(changetype<usize>(cell), fill.whenEmpty);
+        total += cell.length;
+        if (fill.takesEmpty) continue;
+      }
+      store<u32>(listEnd, (changetype<usize>(cell) - cells) / offsetof<Cell>());
+      listEnd += 4;
     }
-    if (length == 0 && whenEmpty != 0) {
-      store<u64>(address, load<u64>(whenEmpty));
-      length = cell.length;
-    } else {
-      cell.hold(start, length, kind);
-      if (length == 0 || !hasForm(start, length, form, maxDigits, signed)) settle(index, column);
-    }
-    total += length;
   }
-  return total;
+  filledBytes = total;
+  return <u32>(listEnd - unsettled) / 4;
 }
 
 /** Gives a kind to each text cell of a column that has the form. Lists the rows of the other texts, and counts them. */
@@ -122,12 +112,9 @@ function hasForm(start: usize, length: usize, form: Form, maxDigits: u32, signed
   return form == Form.Boolean && isBoolean(start, length);
 }
 
-/** Copies what stood between a field's quotes to scratch, keeping one quote of each pair. */
+/** Copies what stood between a field's quotes, keeping one quote of each pair. The closing quote at `end` stops it. */
 // @inline
-function unquote(cell: Cell, start: usize, length: usize): void {
-  const end = start + length;
-  let out = scratch;
-  // The closing quote at `end` is what stops the loop.
+function unquote(out: usize, start: usize, end: usize): usize {
   while (true) {
     const bytes = v128.load(start);
     v128.store(out, bytes);
@@ -138,13 +125,10 @@ function unquote(cell: Cell, start: usize, length: usize): void {
       continue;
     }
     const plain = <usize>ctz(quotes);
-    out += plain;
-    if (start + plain == end) break;
+    if (start + plain == end) return out + plain;
     start += plain + 2;
-    out++;
+    out += plain + 1;
   }
-  cell.hold(scratch, out - scratch, CellKind.Text);
-  useSpace(ends, out);
 }
 
 /** Fills a column with each row's line or number, counted from `base`, as digits written at `out`. */

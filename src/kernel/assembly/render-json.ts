@@ -1,5 +1,5 @@
 import { CellKind } from "../abi";
-import { byteAt, CR, DOUBLE_QUOTE, LF, matches, putAscii, putByte, putBytes, putHex, TAB } from "./bytes";
+import { byteAt, CR, DOUBLE_QUOTE, LF, matches, putByte, putBytes, putHex, repeated, TAB, ZERO } from "./bytes";
 import { exceedsDouble } from "./canonical";
 import { Cell, cellAt, cellIn, columnCount, rowAt } from "./table";
 
@@ -24,11 +24,9 @@ export function renderJson(from: u32, to: u32, out: usize): usize {
 // @inline
 export function putObject(out: usize, row: u32): usize {
   let joint = cellIn(joints, 0);
-  let cell = cellAt(row, 0);
-  for (let left = columnCount; left > 0; left--) {
+  const rowEnd = cellAt(row + 1, 0);
+  for (let cell = cellAt(row, 0); cell != rowEnd; cell = cell.next, joint = joint.next) {
     out = putValue(putBytes(out, joint.start, joint.length), cell);
-    joint = cellIn(changetype<usize>(joint), 1);
-    cell = cellIn(changetype<usize>(cell), 1);
   }
   return putBytes(out, joint.start, joint.length);
 }
@@ -50,26 +48,33 @@ function putValue(out: usize, cell: Cell): usize {
   return putBytes(out, start, length);
 }
 
-/** Copies 16 bytes first and looks afterwards, since most text needs no escape. */
+/** Copies 32 bytes first and looks afterwards, since most text needs no escape. */
 // @inline
 function putEscaped(out: usize, start: usize, length: usize): usize {
-  const end = start + length;
   while (true) {
-    const bytes = v128.load(start);
-    v128.store(out, bytes);
-    const controls = i8x16.le_u(bytes, i8x16.splat(0x1f));
-    const special = v128.or(controls, v128.or(matches(bytes, DOUBLE_QUOTE), matches(bytes, BACKSLASH)));
-    const bits = i8x16.bitmask(special);
-    const plain = <usize>ctz(bits | 0x10000);
-    if (start + plain >= end) return out + (end - start);
-    if (bits == 0) {
-      start += 16;
-      out += 16;
+    const low = v128.load(start);
+    const high = v128.load(start, 16);
+    v128.store(out, low);
+    v128.store(out, high, 16);
+    const plain = <usize>ctz(specialBits(low) | (specialBits(high) << 16));
+    if (plain >= length) return out + length;
+    if (plain == 32) {
+      start += 32;
+      length -= 32;
+      out += 32;
     } else {
       out = putEscape(out + plain, byteAt(start + plain));
       start += plain + 1;
+      length -= plain + 1;
     }
   }
+}
+
+/** Flipping bit 1 turns the quote (0x22) into 0x20, next to the control characters, and the space into 0x22. */
+// @inline
+function specialBits(bytes: v128): u32 {
+  const quoteOrControl = i8x16.le_u(v128.xor(bytes, repeated(2)), repeated(0x20));
+  return i8x16.bitmask(v128.or(quoteOrControl, matches(bytes, BACKSLASH)));
 }
 
 /** Spells a character as `JSON.stringify` does. */
@@ -82,5 +87,5 @@ function putEscape(out: usize, byte: u32): usize {
   if (byte == TAB) return putByte(out, 0x74);
   if (byte == 0x08) return putByte(out, 0x62);
   if (byte == 0x0c) return putByte(out, 0x66);
-  return putHex(putAscii(out, "u00"), byte, 0x61);
+  return putHex(putByte(putByte(putByte(out, 0x75), ZERO), ZERO), byte, 0x61);
 }

@@ -1,6 +1,6 @@
 // Finds rows and fields 64 bytes at a time. Bit i of each mask stands for byte i of the window.
 import { NO_BYTE, RowState, ScanStop } from "../abi";
-import { byteAt, CR, LF, SPACE } from "./bytes";
+import { byteAt, CR, LF, repeated, SPACE } from "./bytes";
 import { closeQuote, comment, delimiter, escape, maxFields, maxRowBytes, minFields, quote, trimStart } from "./dialect";
 import { at, ends, isBlank, line, passRow, scratch, storeRow, useSpace } from "./rows";
 import { scanOneRow } from "./scan-scalar";
@@ -33,8 +33,8 @@ function scanRows(indexed: bool, enough: usize, end: usize, isLast: bool, enough
 function scanRegularRows(indexed: bool, enough: usize, end: usize, enoughLines: u32): bool {
   const delimiterByte = i8x16.splat(<i8>delimiter);
   const quoteByte = i8x16.splat(<i8>quote);
-  const lfByte = i8x16.splat(<i8>LF);
-  const crByte = i8x16.splat(<i8>CR);
+  const lfByte = repeated(LF);
+  const crByte = repeated(CR);
 
   // What the last byte of the window before was. A row's start counts as coming after a separator.
   let wasInside: u64 = 0;

@@ -15,6 +15,10 @@ export class Cell {
     return this.lengthAndKind & ((1 << CELL_KIND_BITS) - 1);
   }
 
+  @inline get next(): Cell {
+    return changetype<Cell>(changetype<usize>(this) + offsetof<Cell>());
+  }
+
   @inline hold(start: usize, length: usize, kind: CellKind): void {
     this.start = start;
     this.lengthAndKind = ((<u32>length) << CELL_KIND_BITS) | kind;
@@ -44,4 +48,10 @@ export function cellAt(row: u32, column: u32): Cell {
 // @inline
 export function cellIn(list: usize, index: u32): Cell {
   return changetype<Cell>(list + index * offsetof<Cell>());
+}
+
+export function countKept(rows: usize, count: u32): u32 {
+  let kept = count;
+  for (; count > 0; count--, rows += offsetof<Row>()) kept -= changetype<Row>(rows).dropped;
+  return kept;
 }
