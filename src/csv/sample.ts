@@ -21,19 +21,39 @@ export interface SampleRow {
   state: (typeof STATES)[number];
 }
 
-/** The whole rows at the start of a text, for detection to weigh. Unless `complete`, a last unended row is left out. */
+export interface SampleOptions {
+  /** Unless the text is complete, a last unended row is left out. */
+  complete: boolean;
+  maxRows?: number;
+  /** Gives only so many of the rows, evenly spread. */
+  spreadRows?: number | undefined;
+}
+
+/** The whole rows at the start of a text, for detection to weigh. */
 export function parseSample(
   bytes: Uint8Array,
   dialect: Dialect,
-  { complete, maxRows = Infinity }: { complete: boolean; maxRows?: number },
+  { complete, maxRows = Infinity, spreadRows }: SampleOptions,
 ): SampleRow[] {
   const kernel = Kernel.acquire();
-  const scanner = new Scanner(kernel, scanRules(dialect, { maxRowBytes: bytes.length }));
+  const open = (): Scanner => {
+    const scanner = new Scanner(kernel, scanRules(dialect, { maxRowBytes: bytes.length }));
+    scanner.append(bytes);
+    return scanner;
+  };
+  let step = 1;
+  if (spreadRows !== undefined) {
+    const counter = open();
+    counter.survey(complete, Infinity);
+    step = Math.ceil(Math.min(counter.rows, maxRows) / spreadRows) || 1;
+  }
+
+  const scanner = open();
   const { batch } = scanner;
   const rows: SampleRow[] = [];
-  scanner.append(bytes);
-  while (rows.length < maxRows && scanner.scan(complete, Math.min(maxRows - rows.length, 1024))) {
-    for (let row = 0; row < batch.rowCount; row++) {
+  for (let passed = 0; passed < maxRows && scanner.scan(complete, Math.min(maxRows - passed, 1024)); ) {
+    for (let row = 0; row < batch.rowCount; row++, passed++) {
+      if (batch.word(row, RowWord.Number) % step !== 0) continue;
       const fields = batch.fields(row, MAX_FIELDS);
       const startBytes = batch.word(row, RowWord.Start) - scanner.address;
       const endBytes = batch.word(row, RowWord.End) - scanner.address;

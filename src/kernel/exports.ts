@@ -58,6 +58,8 @@ export interface KernelExports {
   setCsvOutput(tokens: Address, quote: number, escape: number, always: boolean, guardsFormulas: boolean): void;
   renderCsv(from: number, to: number, out: Address): Address;
   guardedCells: Counter;
+  directJson(rowCount: number, fills: Address, minFields: number, out: Address): Address;
+  directCsv(rowCount: number, fills: Address, minFields: number, out: Address): Address;
   renderSheet(from: number, to: number, out: Address, columns: Address, sheetRow: number, date1904: boolean): Address;
   setRecordOutput(stage: Address, chains: Address, headers: Address): void;
   stageRecords(rowCount: number, offset: number, keyColumn: number, partitions: number, spare: number): number;

@@ -12,10 +12,10 @@ export function storeFills(kernel: Kernel, rules: ColumnRule[]): number {
   const words = rules.flatMap((rule) => {
     const { column, kind, whenEmpty, isPlainText } = rule;
     const { form, maxDigits, signed } = kernelCheckOf(rule);
-    const cell = constantCells(kernel, [whenEmpty?.text ?? ""], whenEmpty?.kind ?? CellKind.Text) >>> 2;
+    const cell = constantCells(kernel, [whenEmpty?.text ?? ""], whenEmpty?.kind ?? CellKind.Text);
     const takesEmpty = whenEmpty !== undefined || isCounter(rule);
     const check = [isPlainText ? Form.Anything : form, kind, maxDigits, Number(signed)];
-    return [column.index ?? NO_FIELD, ...check, Number(takesEmpty), ...kernel.words.subarray(cell, cell + 2)];
+    return [column.index ?? NO_FIELD, ...check, Number(takesEmpty), cell];
   });
   const address = kernel.allocate(words.length * 4);
   kernel.words.set(words, address >>> 2);

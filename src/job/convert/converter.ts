@@ -6,6 +6,7 @@ import { outputNames, type Plan } from "../plan/plan.js";
 import { createRenderer } from "../render/create-renderer.js";
 import { type Piece, type Renderer, Spool } from "../render/renderer.js";
 import type { Reject, Tally } from "../tally.js";
+import type { Shortcut } from "./filler.js";
 import { Ledger } from "./ledger.js";
 import { Shaper } from "./shaper.js";
 import { loadTransform } from "./transform.js";
@@ -60,7 +61,9 @@ export class Converter {
     const ledger = new Ledger();
     const all = [...this.#renderers, this.#rejectsRenderer];
     const spools = all.map((_, index) => new Spool(buffers[index]));
-    for (const table of this.#shaper.tables(block, ledger)) {
+    const only = this.#renderers.length === 1 ? this.#renderers[0] : undefined;
+    const shortcut: Shortcut = (table, fields) => only?.renderDirectly?.(table, fields, spools[0]!) ?? false;
+    for (const table of this.#shaper.tables(block, ledger, shortcut)) {
       for (const renderer of this.#renderers) renderer.screen?.(table, this.#shaper.refuse);
       for (const [index, renderer] of this.#renderers.entries())
         renderer.render(table, spools[index]!, ledger.tally, block);

@@ -4,6 +4,7 @@ import { RepeatedHeader } from "../../layout/repeated-header.js";
 import { Misfit } from "../../record/misfit.js";
 import type { Block } from "../input/block.js";
 import type { ReadingPlan } from "../plan/plan.js";
+import type { Fields } from "../render/renderer.js";
 import { countMisfit, type Problem } from "../tally.js";
 import { ColumnRule } from "./column-rule.js";
 import { Ledger, type Origin } from "./ledger.js";
@@ -11,6 +12,9 @@ import { Ledger, type Origin } from "./ledger.js";
 /** About as many cells as stay in the processor's cache along with their text. */
 const BATCH_CELLS = 4096;
 const MIN_BATCH_ROWS = 16;
+
+/** Offered a batch before its cells are filled. If it says true, it has written every row. */
+export type Shortcut = (table: Table, fields: Fields) => boolean;
 
 export const REPEATED_HEADER = "the header again";
 
@@ -31,8 +35,8 @@ export abstract class Filler {
     this.batchRows = Math.max(MIN_BATCH_ROWS, Math.floor(BATCH_CELLS / (plan.columns.length + 1)));
   }
 
-  /** Yields `table` each time that it holds the next batch. */
-  abstract fill(block: Block, ledger: Ledger): Iterable<Table>;
+  /** Yields `table` each time that it holds the next batch, unless the shortcut has taken that. */
+  abstract fill(block: Block, ledger: Ledger, shortcut?: Shortcut): Iterable<Table>;
 
   protected abstract lineOf(row: number): number;
 

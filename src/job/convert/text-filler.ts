@@ -9,13 +9,16 @@ import { FOOTER_BYTES, type TextBlock, UNCLOSED_QUOTE } from "../input/block.js"
 import { rulesOf } from "../input/text-blocks.js";
 import type { ReadingPlan } from "../plan/plan.js";
 import type { Position } from "../position.js";
+import type { Fields } from "../render/renderer.js";
 import type { Problem } from "../tally.js";
 import { isCounter, storeFills } from "./column-fills.js";
-import { Filler, REPEATED_HEADER } from "./filler.js";
+import { Filler, REPEATED_HEADER, type Shortcut } from "./filler.js";
 import { HeaderSieve } from "./header-sieve.js";
 import { type Ledger, type Origin, wrongFieldCount } from "./ledger.js";
 
 const MAX_NUMBER_BYTES = 16;
+/** A file that the shortcut fails on once is likely to fail it again, and each try may cost most of a batch. */
+const BATCHES_BETWEEN_TRIES = 32;
 
 /** The fast path: the kernel scans CSV text and fills the cells. Only a field that is not canonical comes out of it. */
 export class TextFiller extends Filler {
@@ -25,6 +28,9 @@ export class TextFiller extends Filler {
   readonly #unsettled: Region;
   readonly #fieldUses: number;
   readonly #sieve: HeaderSieve | undefined;
+  /** Present if each column is a field of its own, with no default, as the shortcut needs. */
+  readonly #fields: Fields | undefined;
+  #batchesToWait = 0;
   #start: Position;
 
   constructor(kernel: Kernel, plan: ReadingPlan) {
@@ -36,12 +42,15 @@ export class TextFiller extends Filler {
     this.#fills = storeFills(kernel, this.rules);
     this.#counters = this.rules.flatMap((rule, place) => (isCounter(rule) ? [place] : []));
     this.#unsettled = new Region(kernel);
-    const uses = new Map<number | undefined, number>();
+    const uses = new Map<number, number>();
     for (const { index } of plan.columns) if (index !== undefined) uses.set(index, (uses.get(index) ?? 0) + 1);
     this.#fieldUses = [...uses.values()].reduce((most, count) => Math.max(most, count), 0);
+    const areFields = plan.columns.every(({ index, fallback }) => index !== undefined && fallback === undefined);
+    if (areFields && this.#fieldUses === 1 && plan.input.dialect?.quote === '"')
+      this.#fields = { fills: this.#fills, minFields: [...uses.keys()].reduce((last, index) => Math.max(last, index)) + 1 };
   }
 
-  *fill({ text, start, isLast }: TextBlock, ledger: Ledger): Iterable<Table> {
+  *fill({ text, start, isLast }: TextBlock, ledger: Ledger, shortcut?: Shortcut): Iterable<Table> {
     const { table } = this;
     const { names, padShortRows, trailingDelimiter, footerSample } = this.plan.input;
     this.ledger = ledger;
@@ -61,6 +70,7 @@ export class TextFiller extends Filler {
       );
       this.#findRepeats(notes);
       if (dropped > 0 || !isValid || notes.size > 0) this.#accountForRows(notes, isValid);
+      else if (shortcut && this.#takes(shortcut)) continue;
       this.#fillCells();
       yield table;
     }
@@ -73,6 +83,21 @@ export class TextFiller extends Filler {
   protected originOf(row: number): Origin {
     const raw = this.#scanner.batch.raw(row).toString();
     return { line: this.lineOf(row), row: this.#start.row + this.table.rowNumber(row), raw };
+  }
+
+  #takes(shortcut: Shortcut): boolean {
+    if (!this.#fields || --this.#batchesToWait > 0) return false;
+    const { table } = this;
+    const { batch } = this.#scanner;
+    table.textBytes = batch.word(batch.rowCount - 1, RowWord.End) - batch.word(0, RowWord.Start);
+    if (shortcut(table, this.#fields)) {
+      this.ledger.tally.written += table.rowCount;
+      this.ledger.tally.emitted += table.rowCount;
+      return true;
+    }
+    table.textBytes = 0;
+    this.#batchesToWait = BATCHES_BETWEEN_TRIES;
+    return false;
   }
 
   #fillCells(): void {

@@ -7,6 +7,8 @@ import type { Position } from "../position.js";
 import { FOOTER_BYTES, type TextBlock } from "./block.js";
 import type { DecodedText } from "./decoded-text.js";
 
+const STEP_BYTES = 65_536;
+
 export function rulesOf({ input, limits }: ReadingPlan): ScanRules {
   const width = Math.max(input.names.length, 1);
   return scanRules(input.dialect!, {
@@ -31,14 +33,21 @@ export async function* textBlocks(
   const scanner = new Scanner(kernel, rulesOf(plan));
   const chunks = text[Symbol.asyncIterator]();
   const heldBackBytes = plan.input.footerSample ? FOOTER_BYTES : 1;
+  let unread: Uint8Array = new Uint8Array();
   let ended = false;
   let textBytes = 0;
 
   async function readUntil(pendingBytes: number): Promise<void> {
     while (!ended && scanner.pendingBytes < pendingBytes) {
-      const next = await chunks.next();
-      if (next.done) ended = true;
-      else scanner.append(next.value);
+      if (unread.length === 0) {
+        const next = await chunks.next();
+        if (next.done) ended = true;
+        else unread = next.value;
+      }
+      // What is left over after a block has to be moved, so little more is taken than the block needs.
+      const wantedBytes = Math.max(STEP_BYTES, plan.blockBytes - scanner.passedBytes);
+      scanner.append(unread.subarray(0, wantedBytes));
+      unread = unread.subarray(wantedBytes);
     }
   }
 

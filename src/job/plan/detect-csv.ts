@@ -99,8 +99,8 @@ export async function detectCsv(
       start: { ...start, skipBytes: skipBytes + dataOffset, line: dataLine },
       leadingRows: 0,
     },
-    sample: () =>
-      parseSample(text.subarray(dataOffset), dialect, { complete, maxRows: TYPE_ROWS })
+    sample: (spreadRows) =>
+      parseSample(text.subarray(dataOffset), dialect, { complete, maxRows: TYPE_ROWS, spreadRows })
         .filter(table.fits)
         .map(({ fields }) => fields),
     skipped: [...top.skipped, ...comments.map((row) => skippedLine(row.line, "comment", row.raw())), ...table.skipped],

@@ -12,8 +12,7 @@ import {
   type RawRow,
   refuseTooWide,
   soughtNames,
-  type TableLayout,
-} from "./detect-table.js";
+  type TableLayout, type Sample, sampleOf } from "./detect-table.js";
 import type { TextTop } from "./text-top.js";
 
 /** The most rows, and characters, that are looked at to plan. JSON gets more, as its rows also give the columns. */
@@ -49,11 +48,12 @@ export async function detectRowsTable(
   return {
     ...table,
     input: { ...input, ...table.shape, sheet: opened.sheet, leadingRows, marginColumns },
-    sample: () =>
+    sample: sampleOf(
       raw
         .slice(table.firstDataIndex)
         .filter(table.fits)
         .map(({ fields }) => fields),
+    ),
     skipped: [
       ...passed.map((row) => skippedLine(row.line, row.note ?? "read.skipLines", rawText(row))),
       ...table.skipped,
@@ -96,7 +96,8 @@ export async function detectObjects(
     const byKey = new Map(keys.map((key, index) => [key, cellText(cells[index]!)]));
     return names.map((name) => byKey.get(name) ?? "");
   };
-  const sample = () => rows.slice(0, Math.ceil(TABLE_SAMPLE.length / (names.length + 1))).map(fieldsOf);
+  const sample: Sample = (mostRows) =>
+    sampleOf(rows.slice(0, Math.ceil(TABLE_SAMPLE.length / (names.length + 1))).map(fieldsOf))(mostRows);
   return {
     input: { ...input, ...shape, leadingRows: 0 },
     skipLines: top.skipped.length > 0 ? top.line - 1 : 0,

@@ -12,13 +12,20 @@ const FOOTER_SAMPLE_ROWS = 5;
 /** The footer's sample is saved with the job, so it must stay small. */
 const FOOTER_SAMPLE_LENGTH = 20_000;
 
+/** Gives some rows. With `mostRows`, it gives no more than that, evenly spread over them. */
+export type Sample = (mostRows?: number) => string[][];
+
+export function sampleOf(rows: string[][]): Sample {
+  return (mostRows = rows.length) => rows.filter((_, index) => index % Math.ceil(rows.length / mostRows) === 0);
+}
+
 /** An input whose every layer is known, down to its header. */
 export interface DetectedTable {
   input: InputPlan;
   skipLines: number;
   headerRows: number;
   /** Early rows of data, for choosing types and spellings. */
-  sample: () => string[][];
+  sample: Sample;
   skipped: SkippedLine[];
   /** Lines above the data that held text, and are not in `skipped`. */
   moreSkipped?: number;

@@ -7,6 +7,7 @@ import type { Preview } from "../convert/preview.js";
 import type { JobSpec, OutputSpec } from "../spec/job-spec.js";
 import { spellingOf } from "../spec/spelling.js";
 import { placeOfColumn } from "./column-places.js";
+import { sampleOf } from "./detect-table.js";
 import { resolveFromSample } from "./plan-columns.js";
 import type { ReadingPlan, SheetOutput } from "./plan.js";
 
@@ -81,7 +82,10 @@ function inferTypes(
     // A date that a transform has changed comes back as text.
     return !!reading.transform && fieldOf(column).kind !== "text";
   });
-  const { columns, warnings } = resolveFromSample({
+  const texts = rows.map((cells) =>
+      cells.map(({ text, kind }, place) => (isOpen[place] && kind === CellKind.Text ? text : "")),
+    );
+  const { columns, warnings } = resolveFromSample(sampleOf(texts), {
     declared: names.map((name, place) => ({
       name,
       from: place + 1,
@@ -90,9 +94,6 @@ function inferTypes(
     infer: true,
     names,
     hasHeader: true,
-    sample: rows.map((cells) =>
-      cells.map(({ text, kind }, place) => (isOpen[place] && kind === CellKind.Text ? text : "")),
-    ),
     spelling: spellingOf(spec.read),
     delimiter: reading.input.dialect?.delimiter,
   });

@@ -6,7 +6,7 @@ import { constantCells, Table } from "../../kernel/table.js";
 import type { Codec } from "../../text/codec.js";
 import type { CsvOutput } from "../plan/plan.js";
 import type { Problem, Tally } from "../tally.js";
-import { deflated, GZIP_LEVEL, type Piece, type Refuse, type Renderer, type Spool } from "./renderer.js";
+import { deflated, type Fields, GZIP_LEVEL, type Piece, type Refuse, type Renderer, type Spool } from "./renderer.js";
 
 export class CsvRenderer implements Renderer {
   readonly #output: CsvOutput;
@@ -58,11 +58,27 @@ export class CsvRenderer implements Renderer {
     tally.guardedCells += table.kernel.exports.guardedCells.value;
   }
 
+  renderDirectly(table: Table, { fills, minFields }: Fields, spool: Spool): boolean {
+    const { delimiter, quote, escape = quote, quotesAlways, encoding } = this.#output;
+    const isUsual = quote === '"' && escape === quote && !quotesAlways && encoding === "utf-8";
+    if (!isUsual || Buffer.byteLength(delimiter) > 1 || table.columnCount < 2) return false;
+    const start = this.#select(table);
+    const end = table.kernel.exports.directCsv(table.rowCount, fills, minFields, start) >>> 0;
+    if (end !== 0) spool.add(table.kernel.bytes.subarray(start, end), table.rowCount);
+    return end !== 0;
+  }
+
   finish(spool: Spool): Piece[] | Promise<Piece[]> {
     return this.#output.gzip ? deflated(spool.pieces(), GZIP_LEVEL) : spool.pieces();
   }
 
   #rendered(table: Table): Buffer {
+    const start = this.#select(table);
+    return table.kernel.bytes.subarray(start, table.kernel.exports.renderCsv(0, table.rowCount, start) >>> 0);
+  }
+
+  /** Readies the kernel to render a table, and gives the address to render it at. */
+  #select(table: Table): number {
     const { delimiter, quote, escape, quotesAlways, guardFormulas } = this.#output;
     const { kernel, rowCount, columnCount, textBytes } = table;
     // At worst each byte is escaped, and each field gains quotes and an escaped apostrophe.
@@ -76,7 +92,7 @@ export class CsvRenderer implements Renderer {
       quotesAlways,
       guardFormulas,
     );
-    return kernel.bytes.subarray(start, kernel.exports.renderCsv(0, rowCount, start) >>> 0);
+    return start;
   }
 
   #problemWith(text: string): Problem | undefined {

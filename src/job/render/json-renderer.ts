@@ -2,7 +2,7 @@ import type { Kernel } from "../../kernel/kernel.js";
 import { Region } from "../../kernel/region.js";
 import { constantCells, type Table } from "../../kernel/table.js";
 import type { JsonOutput } from "../plan/plan.js";
-import { deflated, GZIP_LEVEL, type Piece, type Renderer, type Spool } from "./renderer.js";
+import { deflated, type Fields, GZIP_LEVEL, type Piece, type Renderer, type Spool } from "./renderer.js";
 
 export const ARRAY_SEPARATOR = ",\n";
 
@@ -55,6 +55,15 @@ export class JsonRenderer implements Renderer {
     this.#style.select(table);
     const end = table.kernel.exports.renderJson(0, table.rowCount, start) >>> 0;
     spool.add(table.kernel.bytes.subarray(start, end), table.keptRows());
+  }
+
+  renderDirectly(table: Table, { fills, minFields }: Fields, spool: Spool): boolean {
+    if (this.#output.largeNumbersAsStrings) return false;
+    const start = this.#out.reserve(this.#style.mostBytes(table.textBytes, table.rowCount));
+    this.#style.select(table);
+    const end = table.kernel.exports.directJson(table.rowCount, fills, minFields, start) >>> 0;
+    if (end !== 0) spool.add(table.kernel.bytes.subarray(start, end), table.rowCount);
+    return end !== 0;
   }
 
   finish(spool: Spool): Piece[] | Promise<Piece[]> {

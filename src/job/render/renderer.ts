@@ -13,6 +13,12 @@ export interface Piece {
   plainBytes?: number;
 }
 
+/** How the kernel finds each column among a scanned row's fields, of which there must be `minFields`. */
+export interface Fields {
+  fills: number;
+  minFields: number;
+}
+
 export type Refuse = (row: number, problem: Problem) => void;
 
 /**
@@ -23,6 +29,8 @@ export interface Renderer {
   /** Refuses the rows that this output cannot hold. */
   screen?(table: Table, refuse: Refuse): void;
   render(table: Table, spool: Spool, tally: Tally, block: Block): void;
+  /** Tries the kernel's shortcut on a table that has scanned rows and no cells yet. If false, nothing was rendered. */
+  renderDirectly?(table: Table, fields: Fields, spool: Spool): boolean;
   /** The block's pieces. They may be views of the spool's buffer. It may wait only after it is done with the kernel. */
   finish(spool: Spool, block: Block): Piece[] | Promise<Piece[]>;
 }

@@ -1,9 +1,20 @@
 // Tells whether a field is already in its type's canonical form. A "no" only sends it to the TypeScript field type.
+import { Form } from "../abi";
 import { byteAt, DOT, isDigit, MINUS, repeated, twoDigits, ZERO } from "./bytes";
+
+// @inline
+export function hasForm(start: usize, length: usize, form: Form, maxDigits: u32, signed: bool): bool {
+  if (form == Form.Anything) return true;
+  if (form == Form.Integer) return isInteger(start, length, maxDigits, signed);
+  if (form == Form.Decimal) return isDecimal(start, length);
+  if (form == Form.Date) return isDate(start, length);
+  if (form == Form.Timestamp) return isTimestamp(start, length);
+  return form == Form.Boolean && isBoolean(start, length);
+}
 
 /** `-?(0|[1-9]\d*)`, but not `-0`. */
 // @inline
-export function isInteger(start: usize, length: usize, maxDigits: usize, signed: bool): bool {
+function isInteger(start: usize, length: usize, maxDigits: usize, signed: bool): bool {
   const sign = usize(byteAt(start) == MINUS) & usize(signed);
   const digits = length - sign;
   if (digits - 1 >= maxDigits || nonDigits(start + sign, digits) != 0) return false;
@@ -12,7 +23,7 @@ export function isInteger(start: usize, length: usize, maxDigits: usize, signed:
 
 /** `-?(0|[1-9]\d*)(\.\d+)?`, in at most 32 bytes. */
 // @inline
-export function isDecimal(start: usize, length: usize): bool {
+function isDecimal(start: usize, length: usize): bool {
   const sign = usize(byteAt(start) == MINUS);
   const digits = start + sign;
   const count = length - sign;
@@ -26,7 +37,7 @@ export function isDecimal(start: usize, length: usize): bool {
 }
 
 // @inline
-export function isBoolean(start: usize, length: usize): bool {
+function isBoolean(start: usize, length: usize): bool {
   const TRUE: u32 = 0x65757274;
   const FALS: u32 = 0x736c6166;
   const head = load<u32>(start);
@@ -36,13 +47,13 @@ export function isBoolean(start: usize, length: usize): bool {
 
 /** `YYYY-MM-DD` */
 // @inline
-export function isDate(start: usize, length: usize): bool {
+function isDate(start: usize, length: usize): bool {
   return length == 10 && (strayBytes(start) & 0x3ff) == 0 && isRealDay(start);
 }
 
 /** `YYYY-MM-DDTHH:MM:SS(.f{1,9})?Z` */
 // @inline
-export function isTimestamp(start: usize, length: usize): bool {
+function isTimestamp(start: usize, length: usize): bool {
   if (length < 20 || strayBytes(start) != 0 || !isRealDay(start) || twoDigits(start + 11) > 23) return false;
   if (byteAt(start + 16) != 0x3a || byteAt(start + 17) - ZERO > 5 || !isDigit(byteAt(start + 18))) return false;
   if (byteAt(start + length - 1) != 0x5a) return false;

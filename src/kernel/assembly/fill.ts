@@ -1,7 +1,7 @@
 // Turns scanned fields into typed cells. It goes row by row, since a batch is larger than the first-level cache.
 import { CellKind, Form } from "../abi";
 import { byteAt, matches, putInteger } from "./bytes";
-import { isBoolean, isDate, isDecimal, isInteger, isTimestamp } from "./canonical";
+import { hasForm } from "./canonical";
 import { quote } from "./dialect";
 import { ends, scratch, useSpace } from "./rows";
 import { Cell, cellAt, cells, columnCount, rowAt } from "./table";
@@ -24,15 +24,19 @@ export function dropMisshapen(rowCount: u32, minFields: u32, width: u32, extrasM
 
 /** How one column is filled. */
 @unmanaged
-class Fill {
+export class Fill {
   field: u32;
   form: Form;
   kind: CellKind;
   maxDigits: u32;
   signed: u32;
-  /** Whether an empty or missing field becomes `whenEmpty`, which is a cell. */
+  /** Whether an empty or missing field becomes `whenEmpty`. If not, it is left to be settled. */
   takesEmpty: u32;
-  whenEmpty: u64;
+  whenEmpty: Cell;
+
+  @inline get next(): Fill {
+    return changetype<Fill>(changetype<usize>(this) + offsetof<Fill>());
+  }
 }
 
 /** The bytes that the last fill's cells hold. */
@@ -41,7 +45,7 @@ export let filledBytes: usize = 0;
 /** Fills each row's cells from its fields. Lists the cells that are left for a field type to settle, and counts them. */
 export function fillCells(rowCount: u32, fills: usize, unsettled: usize): u32 {
   const quoteByte = quote;
-  const fillsEnd = fills + columnCount * offsetof<Fill>();
+  const fillsEnd = changetype<Fill>(fills + columnCount * offsetof<Fill>());
   let listEnd = unsettled;
   let total: usize = 0;
   for (let index: u32 = 0; index < rowCount; index++) {
@@ -50,8 +54,7 @@ export function fillCells(rowCount: u32, fills: usize, unsettled: usize): u32 {
     const rowEnds = row.ends;
     const fieldCount = row.fieldCount;
     let cell = cellAt(index, 0);
-    for (let at = fills; at < fillsEnd; at += offsetof<Fill>(), cell = cell.next) {
-      const fill = changetype<Fill>(at);
+    for (let fill = changetype<Fill>(fills); fill != fillsEnd; fill = fill.next, cell = cell.next) {
       const field = fill.field;
       let start: usize = 0;
       let length: usize = 0;
@@ -70,7 +73,7 @@ export function fillCells(rowCount: u32, fills: usize, unsettled: usize): u32 {
         total += length;
         if (hasForm(start, length, fill.form, fill.maxDigits, fill.signed != 0)) continue;
       } else {
-        store<u64>(changetype<usize>(cell), fill.whenEmpty);
+        store<u64>(changetype<usize>(cell), load<u64>(changetype<usize>(fill.whenEmpty)));
         total += cell.length;
         if (fill.takesEmpty) continue;
       }
@@ -100,16 +103,6 @@ export function retypeColumn(
     else store<u32>(others + 4 * count++, index);
   }
   return count;
-}
-
-// @inline
-function hasForm(start: usize, length: usize, form: Form, maxDigits: u32, signed: bool): bool {
-  if (form == Form.Anything) return true;
-  if (form == Form.Integer) return isInteger(start, length, maxDigits, signed);
-  if (form == Form.Decimal) return isDecimal(start, length);
-  if (form == Form.Date) return isDate(start, length);
-  if (form == Form.Timestamp) return isTimestamp(start, length);
-  return form == Form.Boolean && isBoolean(start, length);
 }
 
 /** Copies what stood between a field's quotes, keeping one quote of each pair. The closing quote at `end` stops it. */

@@ -1,6 +1,7 @@
 export { crc32c } from "./crc32c";
 export { decodeFields, narrowBytes, wideBytes } from "./decode-fields";
 export { setDialect, setShape } from "./dialect";
+export { directCsv, directJson } from "./direct";
 export { dropMisshapen, fillCells, filledBytes, fillNumbers, retypeColumn } from "./fill";
 export { guardedCells, renderCsv, setCsvOutput } from "./render-csv";
 export { renderJson, setJsonOutput } from "./render-json";

@@ -1,16 +1,16 @@
 import { CellKind, NO_BYTE } from "../abi";
-import { byteAt, CR, DOT, isDigit, isLineBreak, LF, matches, MINUS, putByte, putBytes, SPACE, TAB } from "./bytes";
+import { byteAt, CR, LF, matches, putByte, putBytes } from "./bytes";
+import { isFormula } from "./formulas";
 import { cellAt, cellIn, columnCount, rowAt } from "./table";
 
 const APOSTROPHE: u32 = 0x27;
-const PLUS: u32 = 0x2b;
 
 /** Two cells: the delimiter and the line end. */
-let tokens: usize = 0;
+export let tokens: usize = 0;
 let quote: u32 = 0;
 let escape: u32 = 0;
 let quotesAlways = false;
-let guardsFormulas = false;
+export let guardsFormulas = false;
 
 /** How many cells of the last render were given an apostrophe. */
 export let guardedCells: u32 = 0;
@@ -39,11 +39,11 @@ export function renderCsv(from: u32, to: u32, out: usize): usize {
     if (rowAt(row).dropped) continue;
     const rowStart = out;
     let cell = cellAt(row, 0);
-    for (let left = columnCount; left > 0; left--, cell = cellIn(changetype<usize>(cell), 1)) {
+    for (let left = columnCount; left > 0; left--, cell = cell.next) {
       const start = cell.start;
       const length = cell.length;
       const guarded =
-        guardsFormulas && mayStartFormula(byteAt(start)) && cell.kind == CellKind.Text && isFormula(start, length);
+        guardsFormulas && cell.kind == CellKind.Text && isFormula(start, length);
       guardedCells += u32(guarded);
       let needsQuotes = quotesAlways && cell.kind != CellKind.Null;
       if (guarded) {
@@ -97,35 +97,4 @@ function putQuoted(out: usize, start: usize, length: usize, guarded: bool): usiz
       start += plain + 1;
     }
   }
-}
-
-/** Whether a byte is one of `= + - @`, a tab or a line break. Bit n stands for the byte n + 1. */
-// @inline
-function mayStartFormula(byte: u32): bool {
-  const STARTERS: u64 = 0x9000140000001300;
-  return (u32(byte - 1 < 64) & (<u32>(STARTERS >> (byte - 1)))) != 0;
-}
-
-/** Whether a spreadsheet would run this text. Numbers, phone numbers and a lone sign it would not. */
-// @inline
-function isFormula(start: usize, length: usize): bool {
-  const end = start + length;
-  while (start < end && (byteAt(start) == TAB || isLineBreak(byteAt(start)))) start++;
-  const first = byteAt(start);
-  if (end - start < 2 || !mayStartFormula(first)) return false;
-  if (first != PLUS && first != MINUS) return true;
-  for (let at = start + 1; at < end; at++) {
-    const byte = byteAt(at);
-    if (isDigit(byte) || byte == DOT || isNumberPunctuation(byte)) continue;
-    const isExponent = (byte | 0x20) == 0x65 && isDigit(byteAt(at - 1));
-    if (!isExponent && !(byte == PLUS && (byteAt(at - 1) | 0x20) == 0x65)) return true;
-  }
-  return false;
-}
-
-/** One of `, - ( ) / % $ '` or a space. */
-// @inline
-function isNumberPunctuation(byte: u32): bool {
-  const PUNCTUATION: u32 = 0b1011001110110001;
-  return byte - SPACE < 16 && ((PUNCTUATION >> (byte - SPACE)) & 1) != 0;
 }

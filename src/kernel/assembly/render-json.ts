@@ -4,9 +4,10 @@ import { exceedsDouble } from "./canonical";
 import { Cell, cellAt, cellIn, columnCount, rowAt } from "./table";
 
 const BACKSLASH: u32 = 0x5c;
+export const NULL: u32 = 0x6c6c756e;
 
 /** A cell for what comes before each column's value, as `{"id":` or `,"name":`, and one for what ends the row. */
-let joints: usize = 0;
+export let joints: usize = 0;
 let largeNumbersAsStrings = false;
 
 export function setJsonOutput(jointsAddress: usize, quotesLargeNumbers: bool): void {
@@ -36,9 +37,8 @@ function putValue(out: usize, cell: Cell): usize {
   const kind = cell.kind;
   const start = cell.start;
   const length = cell.length;
-  if (kind == CellKind.Text) return putByte(putEscaped(putByte(out, DOUBLE_QUOTE), start, length), DOUBLE_QUOTE);
+  if (kind == CellKind.Text) return putByte(putEscaped(putByte(out, DOUBLE_QUOTE), start, length, false), DOUBLE_QUOTE);
   if (kind == CellKind.Null) {
-    const NULL: u32 = 0x6c6c756e;
     store<u32>(out, NULL);
     return out + 4;
   }
@@ -50,7 +50,7 @@ function putValue(out: usize, cell: Cell): usize {
 
 /** Copies 32 bytes first and looks afterwards, since most text needs no escape. */
 // @inline
-function putEscaped(out: usize, start: usize, length: usize): usize {
+export function putEscaped(out: usize, start: usize, length: usize, quotesAreDoubled: bool): usize {
   while (true) {
     const low = v128.load(start);
     const high = v128.load(start, 16);
@@ -63,9 +63,11 @@ function putEscaped(out: usize, start: usize, length: usize): usize {
       length -= 32;
       out += 32;
     } else {
-      out = putEscape(out + plain, byteAt(start + plain));
-      start += plain + 1;
-      length -= plain + 1;
+      const byte = byteAt(start + plain);
+      const taken = plain + 1 + usize(quotesAreDoubled && byte == DOUBLE_QUOTE);
+      out = putEscape(out + plain, byte);
+      start += taken;
+      length -= taken;
     }
   }
 }
