@@ -37,7 +37,10 @@ function isKernelStale() {
 function buildLibrary() {
   return build({
     ...COMMON,
-    entryPoints: { index: "src/index.ts", ...Object.fromEntries(MODULES.map((name) => [name, `src/${name}/index.ts`])) },
+    entryPoints: {
+      index: "src/index.ts",
+      ...Object.fromEntries(MODULES.map((name) => [name, `src/${name}/index.ts`])),
+    },
     chunkNames: "chunks/[name]-[hash]",
     splitting: true,
     packages: "external",
@@ -53,7 +56,9 @@ async function buildPrograms() {
     entryPoints: PROGRAMS,
     external: Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
     format: "cjs",
-    banner: { js: 'const ownUrl = import.meta.url, require = process.getBuiltinModule("module").createRequire(ownUrl);' },
+    banner: {
+      js: 'const ownUrl = import.meta.url, require = process.getBuiltinModule("module").createRequire(ownUrl);',
+    },
     define: { "import.meta.url": "ownUrl" },
   });
   chmodSync("dist/cli.js", 0o755);

@@ -51,7 +51,7 @@ export function parseSample(
   const scanner = open();
   const { batch } = scanner;
   const rows: SampleRow[] = [];
-  for (let passed = 0; passed < maxRows && scanner.scan(complete, Math.min(maxRows - passed, 1024)); ) {
+  for (let passed = 0; passed < maxRows && scanner.scan(complete, Math.min(maxRows - passed, 1024));) {
     for (let row = 0; row < batch.rowCount; row++, passed++) {
       if (batch.word(row, RowWord.Number) % step !== 0) continue;
       const fields = batch.fields(row, MAX_FIELDS);

@@ -47,7 +47,10 @@ export class TextFiller extends Filler {
     this.#fieldUses = [...uses.values()].reduce((most, count) => Math.max(most, count), 0);
     const areFields = plan.columns.every(({ index, fallback }) => index !== undefined && fallback === undefined);
     if (areFields && this.#fieldUses === 1 && plan.input.dialect?.quote === '"')
-      this.#fields = { fills: this.#fills, minFields: [...uses.keys()].reduce((last, index) => Math.max(last, index)) + 1 };
+      this.#fields = {
+        fills: this.#fills,
+        minFields: [...uses.keys()].reduce((last, index) => Math.max(last, index)) + 1,
+      };
   }
 
   *fill({ text, start, isLast }: TextBlock, ledger: Ledger, shortcut?: Shortcut): Iterable<Table> {

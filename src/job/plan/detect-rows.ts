@@ -12,7 +12,10 @@ import {
   type RawRow,
   refuseTooWide,
   soughtNames,
-  type TableLayout, type Sample, sampleOf } from "./detect-table.js";
+  type TableLayout,
+  type Sample,
+  sampleOf,
+} from "./detect-table.js";
 import type { TextTop } from "./text-top.js";
 
 /** The most rows, and characters, that are looked at to plan. JSON gets more, as its rows also give the columns. */

@@ -83,8 +83,8 @@ function inferTypes(
     return !!reading.transform && fieldOf(column).kind !== "text";
   });
   const texts = rows.map((cells) =>
-      cells.map(({ text, kind }, place) => (isOpen[place] && kind === CellKind.Text ? text : "")),
-    );
+    cells.map(({ text, kind }, place) => (isOpen[place] && kind === CellKind.Text ? text : "")),
+  );
   const { columns, warnings } = resolveFromSample(sampleOf(texts), {
     declared: names.map((name, place) => ({
       name,

@@ -42,8 +42,7 @@ export function renderCsv(from: u32, to: u32, out: usize): usize {
     for (let left = columnCount; left > 0; left--, cell = cell.next) {
       const start = cell.start;
       const length = cell.length;
-      const guarded =
-        guardsFormulas && cell.kind == CellKind.Text && isFormula(start, length);
+      const guarded = guardsFormulas && cell.kind == CellKind.Text && isFormula(start, length);
       guardedCells += u32(guarded);
       let needsQuotes = quotesAlways && cell.kind != CellKind.Null;
       if (guarded) {
