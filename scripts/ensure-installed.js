@@ -26,7 +26,7 @@ function isBuilt() {
   if (!existsSync("dist/cli.js")) return false;
   const builtAtMs = statSync("dist/cli.js").mtimeMs;
   const sources = readdirSync("src", { recursive: true }).map((name) => join("src", name));
-  return [...sources, "scripts/build.js"].every((path) => statSync(path).mtimeMs <= builtAtMs);
+  return [...sources, ...readdirSync("scripts").map((name) => join("scripts", name))].every((path) => statSync(path).mtimeMs <= builtAtMs);
 }
 
 function run(command, ...args) {

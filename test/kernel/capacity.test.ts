@@ -119,12 +119,12 @@ test("one field can be used by many columns", async () => {
   expect(new Set(job.objects("out.ndjson").flatMap(Object.values))).toEqual(new Set([text]));
 });
 
-test("memory may grow while the kernel waits for a field type", async () => {
+test("memory may grow while cells are being settled", async () => {
   const grewIn = new Set();
   const tracked = Kernel.prototype.allocate;
   Kernel.prototype.allocate = function (sizeBytes) {
     const [before, address] = [this.bytes, tracked.call(this, sizeBytes)];
-    if (this.bytes !== before) grewIn.add(new Error().stack.includes("wasm") ? "callback" : "elsewhere");
+    if (this.bytes !== before) grewIn.add(new Error().stack.includes("settle") ? "settling" : "elsewhere");
     return address;
   };
   const lists = Array.from({ length: 40 }, (_, index) => Array(index * 500).fill(index));
@@ -134,6 +134,6 @@ test("memory may grow while the kernel waits for a field type", async () => {
   ];
   const input = csvOf([["a", "b"], ...lists.map((list, index) => [JSON.stringify(list, null, 1), `+${index}`])]);
   const job = await convert(input, { columns, outputs: ["out.ndjson"] });
-  expect(grewIn).toContain("callback");
+  expect(grewIn).toContain("settling");
   expect(job.objects("out.ndjson")).toEqual(lists.map((a, b) => ({ a, b })));
 });
