@@ -14,7 +14,7 @@ WORKDIR /app
 COPY LICENSE package.json ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
-RUN ln -s /app/dist/cli.js /usr/local/bin/rowmill
+RUN ln -s /app/dist/cli.cjs /usr/local/bin/rowmill
 # The user "node". Kubernetes can tell that a user is not root only by its number.
 USER 1000:1000
 WORKDIR /home/node

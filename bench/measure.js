@@ -7,7 +7,7 @@ const SLOW_SECONDS = 20;
 const GNU_TIME = process.platform === "linux" && existsSync("/usr/bin/time");
 
 export const script = (path) => fileURLToPath(new URL(path, import.meta.url));
-export const rowmill = (...args) => [process.execPath, script("../dist/cli.js"), ...args];
+export const rowmill = (...args) => [process.execPath, script("../dist/cli.cjs"), ...args];
 export const peer = (name, ...args) => [process.execPath, script(`peers/${name}.js`), ...args];
 
 export function median(values) {

@@ -16,10 +16,10 @@ const BUNDLED_PACKAGES = ["zod", "commander"];
 
 export async function buildPrograms() {
   writeFileSync("dist/programs.js", await bundle());
-  copyFileSync("scripts/launch.js", "dist/launch.js");
+  copyFileSync("scripts/launch.cjs", "dist/launch.cjs");
   for (const name of Object.keys(PROGRAMS)) {
-    const text = `#!/usr/bin/env node\nimport { launch } from "./launch.js";\n\nlaunch("${name}");\n`;
-    writeFileSync(`dist/${name}.js`, text, { mode: 0o755 });
+    const text = `#!/usr/bin/env node\nrequire("./launch.cjs").launch("${name}");\n`;
+    writeFileSync(`dist/${name}.cjs`, text, { mode: 0o755 });
   }
   const notices = BUNDLED_PACKAGES.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}`);
   writeFileSync("dist/BUNDLED-LICENSES.txt", notices.join("\n\n"));
@@ -35,7 +35,8 @@ async function bundle() {
     bundle: true,
     write: false,
     external: Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
-    define: { "import.meta.url": "ownUrl" },
+    // The source uses its URL only for `createRequire`, which takes a path too.
+    define: { "import.meta.url": "ownPath" },
     platform: "node",
     format: "cjs",
     target: "node20",
@@ -45,7 +46,7 @@ async function bundle() {
   const body = outputFiles[0].text
     .replaceAll(/(?<![\w.])import\(/g, "importModule(")
     .replaceAll(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-  return `(function (require, ownUrl, importModule) { "use strict"; const module = {};\n${body}\nreturn module.exports.default; })\n`;
+  return `(function (require, ownPath, importModule) { "use strict"; const module = {};\n${body}\nreturn module.exports.default; })\n`;
 }
 
 /** V8 compiles a function when it is first called, so the cache is taken after a small job. */
@@ -57,7 +58,7 @@ function cacheBytecode() {
   const job = ["run", path("in.csv"), "--infer", "--state", path("state"), "--to", path("a.ndjson"), path("b.csv")];
   const warmUp = `
     import { writeFileSync } from "node:fs";
-    import { launch } from "${new URL("../dist/launch.js", import.meta.url)}";
+    import { launch } from "${new URL("../dist/launch.cjs", import.meta.url)}";
     const script = launch("cli", Buffer.alloc(1));
     process.on("exit", () => writeFileSync("dist/programs.cache", script.createCachedData()));`;
   try {

@@ -23,8 +23,8 @@ function packagesOf(lockfile) {
 }
 
 function isBuilt() {
-  if (!existsSync("dist/cli.js")) return false;
-  const builtAtMs = statSync("dist/cli.js").mtimeMs;
+  if (!existsSync("dist/cli.cjs")) return false;
+  const builtAtMs = statSync("dist/cli.cjs").mtimeMs;
   const sources = readdirSync("src", { recursive: true }).map((name) => join("src", name));
   return [...sources, ...readdirSync("scripts").map((name) => join("scripts", name))].every((path) => statSync(path).mtimeMs <= builtAtMs);
 }

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { format, resolveConfig } from "prettier";
 
-const CLI = join(import.meta.dirname, "../dist/cli.js");
+const CLI = join(import.meta.dirname, "../dist/cli.cjs");
 const PAGE = join(import.meta.dirname, "../docs/reference.md");
 const TYPE_WORDS = { string: "text", boolean: "true or false", null: "`null`" };
 

@@ -98,7 +98,7 @@ async function* cutBlocks(
 /** Answers blocks in the order given. It keeps the process alive only while it owes an answer. */
 class Thread {
   // The process's own flags, such as --input-type, are not meant for this script.
-  readonly #worker = new Worker(createRequire(import.meta.url).resolve("#dist/csv-thread.js"), { execArgv: [] });
+  readonly #worker = new Worker(createRequire(import.meta.url).resolve("#dist/csv-thread.cjs"), { execArgv: [] });
   readonly #waiting: { resolve: (batches: TextBatch[]) => void; reject: (error: Error) => void }[] = [];
   #failure: Error | undefined;
 

@@ -4,7 +4,7 @@ import { expect, it, vi } from "vitest";
 import { jsonLines, PATIENCE, PROJECT, shell } from "./rowmill.js";
 
 const { scripts } = JSON.parse(readFileSync(join(PROJECT, "package.json"), "utf8"));
-const START = scripts.start.split("dist/cli.js ")[1];
+const START = scripts.start.split("dist/cli.cjs ")[1];
 
 /** Whatever Redis the environment names, the examples do without it. */
 function copyOfExamples() {

@@ -20,7 +20,7 @@ export function shell(variables = {}) {
   };
 
   function start(args: string[], more = {}) {
-    const child = spawn(process.execPath, [join(PROJECT, "dist/cli.js"), ...args], {
+    const child = spawn(process.execPath, [join(PROJECT, "dist/cli.cjs"), ...args], {
       cwd: folder,
       env: { ...env, ...more },
       stdio: ["ignore", "pipe", "pipe"],

@@ -24,7 +24,7 @@ async function startWorker(configText, variables) {
   const config = parse(configText.replaceAll("kafka://orders", `kafka://${topic}`));
   writeFileSync(file, JSON.stringify({ ...config, http: { ...config.http, host: "127.0.0.1", port } }));
   const env = { ...process.env, ...variables, ROWMILL_TOKEN: "secret", ROWMILL_QUEUE: uniqueName("queue") };
-  const child = spawn(process.execPath, ["dist/cli.js", "worker", "--config", file], { env });
+  const child = spawn(process.execPath, ["dist/cli.cjs", "worker", "--config", file], { env });
   const exit = once(child, "exit");
   let log = "";
   child.stderr.on("data", (chunk) => (log += chunk));

@@ -28,7 +28,7 @@ export function startNode(args: string[], env = {}) {
   return running;
 }
 
-export const startRowmill = (args: string[], env?) => startNode([join(DIST, "cli.js"), ...args], env);
+export const startRowmill = (args: string[], env?) => startNode([join(DIST, "cli.cjs"), ...args], env);
 
 export function writeJson({ folder }: Scene, name: string, value: object): string {
   writeFileSync(join(folder, name), JSON.stringify(value));

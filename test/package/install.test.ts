@@ -59,7 +59,7 @@ describe.each(["tarball", "git"])("installed from %s", (name) => {
     const names = readdirSync(installed).filter((each) => !["README.md", "node_modules"].includes(each));
     expect(names.sort()).toEqual(["LICENSE", "dist", "package.json"]);
     const built = readdirSync(join(installed, "dist"), { recursive: true }).filter((path) => path.includes("."));
-    expect(built.filter((path) => !/^page|^BUNDLED-LICENSES|\.(js|cache|wasm|d\.ts)$/.test(path))).toEqual([]);
+    expect(built.filter((path) => !/^page|^BUNDLED-LICENSES|\.(c?js|cache|wasm|d\.ts)$/.test(path))).toEqual([]);
   });
 
   it("runs a job", async () => {

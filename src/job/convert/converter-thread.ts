@@ -21,7 +21,7 @@ export class ConverterThread {
   #nextId = 0;
 
   constructor(setup: ConverterSetup) {
-    const script = createRequire(import.meta.url).resolve("#dist/convert-thread.js");
+    const script = createRequire(import.meta.url).resolve("#dist/convert-thread.cjs");
     this.#worker = new Worker(script, { workerData: setup, execArgv: [] });
     this.#worker.on("message", (reply: ThreadReply) => {
       if (reply === "ready") return void (this.#isReady = true);

@@ -61,7 +61,7 @@ export class ThreadPool {
   }
 
   #start(): Worker {
-    const script = createRequire(import.meta.url).resolve("#dist/task-thread.js");
+    const script = createRequire(import.meta.url).resolve("#dist/task-thread.cjs");
     const thread = new Worker(script, { workerData: this.#settings, execArgv: [] });
     thread.on("message", (reply: ThreadReply) => {
       const busy = this.#busy.get(thread);

@@ -8,7 +8,7 @@ import { folder, run, saved } from "./jobs.js";
 import { csv, respelled, workbook } from "./sample.js";
 
 const rowmill = (...words: string[]) =>
-  spawnSync(process.execPath, ["dist/cli.js", ...words], {
+  spawnSync(process.execPath, ["dist/cli.cjs", ...words], {
     encoding: "utf8",
     env: { ...process.env, ROWMILL_STATE: join(folder, "state") },
   });

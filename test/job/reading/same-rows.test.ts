@@ -139,7 +139,7 @@ it.each([
   ["gzip", gzipSync(CLEAN)],
   ["ZIP", zipOf({ "a.csv": CLEAN })],
 ])("reads %s from standard input and over HTTP", async (_, content) => {
-  const piped = spawnSync(process.execPath, ["dist/cli.js", "run", "-", "--to", "-", "--infer"], { input: content });
+  const piped = spawnSync(process.execPath, ["dist/cli.cjs", "run", "-", "--to", "-", "--infer"], { input: content });
   expect(String(piped.stdout)).toBe(`${EXPECTED.join("\n")}\n`);
 
   const server = createServer((_, response) => void response.write(content, () => response.end()));

@@ -1,15 +1,14 @@
 // Copied to dist/. Starts a program from the bundle, with the bytecode that the build cached for it: compiling takes
 // Node longer than a small job does. V8 ignores a cache from another version of Node, and compiles as usual.
-import { createRequire } from "node:module";
-
-const require = createRequire(import.meta.url);
+// This is CommonJS because starting the loader of ES modules takes another 10 ms.
 const { readFileSync } = require("node:fs");
+const { join } = require("node:path");
 const { Script } = require("node:vm");
 
-export function launch(name, cachedData = readFileSync(new URL("programs.cache", import.meta.url))) {
-  const filename = require.resolve("./programs.js");
+exports.launch = (name, cachedData = readFileSync(join(__dirname, "programs.cache"))) => {
+  const filename = join(__dirname, "programs.js");
   const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData });
-  const programs = script.runInThisContext()(require, import.meta.url, (specifier) => import(specifier));
+  const programs = script.runInThisContext()(require, filename, (specifier) => import(specifier));
   void programs[name]();
   return script;
-}
+};
