@@ -21,7 +21,6 @@ export interface ScanRules {
   bareIsBlank: boolean;
 }
 
-/** Batches of this size keep the input, the index, the cells and the output in the processor's cache together. */
 const BATCH_BYTES = 32_768;
 const MAX_LINES = 2 ** 31 - 1;
 
@@ -39,6 +38,7 @@ export class Scanner {
 
   readonly #kernel: Kernel;
   readonly #rules: ScanRules;
+  readonly #batchBytes: number;
   readonly #dialect: Parameters<KernelExports["setDialect"]>;
   readonly #input: Region;
   readonly #rows: Region;
@@ -49,13 +49,15 @@ export class Scanner {
   #at = 0;
   #end = 0;
 
-  constructor(kernel: Kernel, rules: ScanRules) {
+  /** A batch ends with the row that takes it past `batchBytes`. */
+  constructor(kernel: Kernel, rules: ScanRules, batchBytes = BATCH_BYTES) {
     const { delimiter, quote = NO_BYTE, closeQuote = quote, comment = NO_BYTE, trim } = rules;
     const escape = rules.escape === undefined || rules.escape === closeQuote ? NO_BYTE : rules.escape;
     const escapeUnquoted = escape !== NO_BYTE && rules.escapeUnquoted === true;
     this.#dialect = [delimiter, quote, closeQuote, escape, comment, escapeUnquoted, !!trim, trim === "both"];
     this.#kernel = kernel;
     this.#rules = rules;
+    this.#batchBytes = batchBytes;
     this.#input = new Region(kernel);
     this.#rows = new Region(kernel);
     this.#ends = new Region(kernel);
@@ -105,12 +107,12 @@ export class Scanner {
    */
   scan(isLast: boolean, maxRows: number, fieldUses = 0): boolean {
     const { exports } = this.#kernel;
-    const reachBytes = Math.min(this.pendingBytes, BATCH_BYTES + this.#rules.maxRowBytes) + 256;
+    const reachBytes = Math.min(this.pendingBytes, this.#batchBytes + this.#rules.maxRowBytes) + 256;
     this.batch.address = this.#rows.reserve(Math.min(maxRows, reachBytes) * RowWord.Count * 4);
     // At worst every byte ends a row of its own, or ends a field that is rewritten as two quotes and a separator.
-    const ends = this.#ends.reserve((reachBytes + Math.min(reachBytes, BATCH_BYTES) * 2) * 4);
+    const ends = this.#ends.reserve((reachBytes + Math.min(reachBytes, this.#batchBytes) * 2) * 4);
     exports.setScanOutput(this.batch.address, ends, this.#scratch.reserve(reachBytes * (3 + fieldUses)));
-    this.#run((at, end) => exports.scan(at + BATCH_BYTES, end, isLast, Math.min(this.lines + maxRows, MAX_LINES)));
+    this.#run((at, end) => exports.scan(at + this.#batchBytes, end, isLast, Math.min(this.lines + maxRows, MAX_LINES)));
     this.batch.rowCount = exports.rowCount.value;
     return this.batch.rowCount > 0;
   }

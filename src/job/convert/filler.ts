@@ -10,7 +10,7 @@ import { ColumnRule } from "./column-rule.js";
 import { Ledger, type Origin } from "./ledger.js";
 
 /** About as many cells as stay in the processor's cache along with their text. */
-const BATCH_CELLS = 4096;
+const BATCH_CELLS = 16_384;
 const MIN_BATCH_ROWS = 16;
 
 /** Offered a batch before its cells are filled. If it says true, it has written every row. */

@@ -16,9 +16,11 @@ import { Filler, REPEATED_HEADER, type Shortcut } from "./filler.js";
 import { HeaderSieve } from "./header-sieve.js";
 import { type Ledger, type Origin, wrongFieldCount } from "./ledger.js";
 
+/** The most that keeps the input, the index and the output in the processor's cache together. */
+const BATCH_BYTES = 131_072;
 const MAX_NUMBER_BYTES = 16;
 /** A file that the shortcut fails on once is likely to fail it again, and each try may cost most of a batch. */
-const BATCHES_BETWEEN_TRIES = 32;
+const BATCHES_BETWEEN_TRIES = 16;
 
 /** The fast path: the kernel scans CSV text and fills the cells. Only a field that is not canonical comes out of it. */
 export class TextFiller extends Filler {
@@ -36,7 +38,7 @@ export class TextFiller extends Filler {
   constructor(kernel: Kernel, plan: ReadingPlan) {
     super(kernel, plan);
     const { headerCells } = plan.input;
-    this.#scanner = new Scanner(kernel, rulesOf(plan));
+    this.#scanner = new Scanner(kernel, rulesOf(plan), BATCH_BYTES);
     this.#sieve = headerCells && new HeaderSieve(kernel, headerCells);
     this.#start = plan.input.start;
     this.#fills = storeFills(kernel, this.rules);

@@ -31,11 +31,6 @@ function scanRows(indexed: bool, enough: usize, end: usize, isLast: bool, enough
 /** Takes rows while they keep the quoting rules. True if it got all it was asked for. */
 // @inline
 function scanRegularRows(indexed: bool, enough: usize, end: usize, enoughLines: u32): bool {
-  const delimiterByte = i8x16.splat(<i8>delimiter);
-  const quoteByte = i8x16.splat(<i8>quote);
-  const lfByte = repeated(LF);
-  const crByte = repeated(CR);
-
   // What the last byte of the window before was. A row's start counts as coming after a separator.
   let wasInside: u64 = 0;
   let wasOpener: u64 = 1;
@@ -52,25 +47,29 @@ function scanRegularRows(indexed: bool, enough: usize, end: usize, enoughLines: 
     const b = v128.load(window, 16);
     const c = v128.load(window, 32);
     const d = v128.load(window, 48);
-    const quotes = mask(a, b, c, d, quoteByte);
-    const crs = mask(a, b, c, d, crByte);
-    const lfs = mask(a, b, c, d, lfByte);
-    const marks = mask(a, b, c, d, delimiterByte) | crs | lfs;
-
-    // input    a,"b,c",d
-    // quotes   001000100
-    // inside   001111000   prefix XOR of quotes; marks under a 1 are text
-    const inside = prefixXor(quotes) ^ wasInside;
-    const separators = marks & ~inside;
+    const quotes = mask(a, b, c, d, quote);
+    const crs = mask(a, b, c, d, CR);
+    const lfs = mask(a, b, c, d, LF);
+    const marks = mask(a, b, c, d, delimiter) | crs | lfs;
     const breaks = crs | (lfs & ~((crs << 1) | wasCr));
 
-    // A quote may open only after a separator, and close only before one. A doubled quote closes and opens.
-    const closing = quotes & ~inside;
-    const openers = separators | closing;
-    let faults =
-      (quotes & inside & ~((openers << 1) | wasOpener)) | (((closing << 1) | wasClosing) & ~(marks | quotes));
-    if (escape != NO_BYTE) faults |= mask(a, b, c, d, i8x16.splat(<i8>escape));
-    if (quote == NO_BYTE) faults |= quotes;
+    let inside: u64 = 0;
+    let closing: u64 = 0;
+    let faults: u64 = 0;
+    let separators = marks;
+    if ((quotes | wasInside | wasClosing) != 0) {
+      // input    a,"b,c",d
+      // quotes   001000100
+      // inside   001111000   prefix XOR of quotes; marks under a 1 are text
+      inside = prefixXor(quotes) ^ wasInside;
+      separators &= ~inside;
+      // A quote may open only after a separator, and close only before one. A doubled quote closes and opens.
+      closing = quotes & ~inside;
+      const mayOpen = ((separators | closing) << 1) | wasOpener;
+      faults = (quotes & inside & ~mayOpen) | (((closing << 1) | wasClosing) & ~(marks | quotes));
+      if (quote == NO_BYTE) faults |= quotes;
+    }
+    if (escape != NO_BYTE) faults |= mask(a, b, c, d, escape);
     // The last byte is left to the scalar path, as a CR there may be half of a CRLF.
     if (end - window <= 64) faults |= (<u64>-1) << (end - window - 1);
 
@@ -105,7 +104,7 @@ function scanRegularRows(indexed: bool, enough: usize, end: usize, enoughLines: 
     windowEnds += <usize>popcnt(separators) * 4;
     windowLine += <u32>popcnt(breaks);
     wasInside = <u64>((<i64>inside) >> 63);
-    wasOpener = openers >> 63;
+    wasOpener = (separators | closing) >> 63;
     wasClosing = closing >> 63;
     wasCr = crs >> 63;
   }
@@ -114,9 +113,10 @@ function scanRegularRows(indexed: bool, enough: usize, end: usize, enoughLines: 
 }
 
 // @inline
-function mask(a: v128, b: v128, c: v128, d: v128, byte: v128): u64 {
-  const low = <u32>(i8x16.bitmask(i8x16.eq(a, byte)) | (i8x16.bitmask(i8x16.eq(b, byte)) << 16));
-  const high = <u32>(i8x16.bitmask(i8x16.eq(c, byte)) | (i8x16.bitmask(i8x16.eq(d, byte)) << 16));
+function mask(a: v128, b: v128, c: v128, d: v128, byte: u32): u64 {
+  const bytes = repeated(byte);
+  const low = <u32>(i8x16.bitmask(i8x16.eq(a, bytes)) | (i8x16.bitmask(i8x16.eq(b, bytes)) << 16));
+  const high = <u32>(i8x16.bitmask(i8x16.eq(c, bytes)) | (i8x16.bitmask(i8x16.eq(d, bytes)) << 16));
   return (<u64>low) | ((<u64>high) << 32);
 }
 

@@ -16,12 +16,21 @@ export function signature(start: usize, length: usize): u32 {
 export function nextSuspect(from: u32, to: u32, names: usize): u32 {
   for (; from < to; from++) {
     const row = rowAt(from);
+    if (row.fieldCount == 0 || isPlainlyNoName(load<usize>(row.ends) + 1, load<usize>(row.ends, 4), names)) continue;
     const lastEnd = row.ends + row.fieldCount * 4;
     let ends = row.ends;
     while (ends < lastEnd && mayBeName(load<usize>(ends) + 1, load<usize>(ends, 4), ends == row.ends, names)) ends += 4;
-    if (ends == lastEnd && row.fieldCount > 0) break;
+    if (ends == lastEnd) break;
   }
   return from;
+}
+
+/** The test that rules out nearly every row, with no loop. */
+// @inline
+function isPlainlyNoName(start: usize, end: usize, names: usize): bool {
+  const first = byteAt(start);
+  if (start == end || first == SPACE || first == quote || first == MARK_START || byteAt(end - 1) == SPACE) return false;
+  return byteAt(names + signature(start, end - start)) == 0;
 }
 
 // @inline
