@@ -64,5 +64,6 @@ export default defineConfig(
   },
   // AssemblyScript's 64-bit integer literals are exact.
   { files: ["src/kernel/assembly/**"], rules: { "no-loss-of-precision": "off" } },
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   LAYERS.flatMap((folders, row) => folders.map((folder) => importRules(folder, row))),
 );

@@ -43,4 +43,3 @@ function buildLibrary() {
     logLevel: "warning",
   });
 }
-

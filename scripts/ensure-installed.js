@@ -26,7 +26,9 @@ function isBuilt() {
   if (!existsSync("dist/cli.cjs")) return false;
   const builtAtMs = statSync("dist/cli.cjs").mtimeMs;
   const sources = readdirSync("src", { recursive: true }).map((name) => join("src", name));
-  return [...sources, ...readdirSync("scripts").map((name) => join("scripts", name))].every((path) => statSync(path).mtimeMs <= builtAtMs);
+  return [...sources, ...readdirSync("scripts").map((name) => join("scripts", name))].every(
+    (path) => statSync(path).mtimeMs <= builtAtMs,
+  );
 }
 
 function run(command, ...args) {

@@ -21,6 +21,7 @@ export async function* readBlocks(
   endBytes?: number,
 ): AsyncGenerator<Block> {
   const { input, limits } = plan;
-  if (!isScanned(input)) return yield* rowsBlocks(await openRows(source, input, limits), plan, start);
-  yield* textBlocks(new DecodedText(source, input, limits, start, endBytes), plan, start, endBytes === undefined);
+  yield* isScanned(input)
+    ? textBlocks(new DecodedText(source, input, limits, start, endBytes), plan, start, endBytes === undefined)
+    : rowsBlocks(await openRows(source, input, limits), plan, start);
 }

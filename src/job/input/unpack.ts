@@ -10,11 +10,15 @@ export async function* unpack(
   { compression, entry }: Packing,
   limits: Limits,
 ): AsyncGenerator<Uint8Array> {
-  if (compression === "none") return yield* source.read();
-  if (compression !== "zip") {
+  if (compression === "none") yield* source.read();
+  else if (compression === "zip") yield* unzip(source, entry, limits);
+  else {
     const { inflate } = await import("../../archive/inflate.js");
-    return yield* inflate(compression, source.read(), inflationLimit(limits));
+    yield* inflate(compression, source.read(), inflationLimit(limits));
   }
+}
+
+async function* unzip(source: Source, entry: Packing["entry"], limits: Limits): AsyncGenerator<Uint8Array> {
   const { listZip, readZipEntry } = await import("../../archive/zip-reader.js");
   const file = await source.randomAccess();
   const found = (await listZip(file)).find(({ name }) => name === entry);

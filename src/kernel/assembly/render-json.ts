@@ -1,7 +1,7 @@
 import { CellKind } from "../abi";
 import { byteAt, CR, DOUBLE_QUOTE, LF, matches, putByte, putBytes, putHex, repeated, TAB, ZERO } from "./bytes";
 import { exceedsDouble } from "./canonical";
-import { Cell, cellAt, cellIn, columnCount, rowAt } from "./table";
+import { Cell, cellAt, cellIn, rowAt } from "./table";
 
 const BACKSLASH: u32 = 0x5c;
 export const NULL: u32 = 0x6c6c756e;
