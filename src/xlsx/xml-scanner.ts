@@ -91,6 +91,20 @@ export class XmlScanner implements XmlElement {
     return "more";
   }
 
+  /** Passes over a whole element, if one inside `parent` comes next and matches a sticky pattern. */
+  takeElement(parent: string, pattern: RegExp): RegExpExecArray | null {
+    if (this.#closesAtOnce || this.#openNames[this.#openNames.length - 1] !== parent) return null;
+    pattern.lastIndex = this.position;
+    const match = pattern.exec(this.#latin1);
+    if (match) this.position = pattern.lastIndex;
+    return match;
+  }
+
+  /** The text of so many bytes that ends so many bytes back, with its entities resolved. */
+  textBehind(lengthBytes: number, backBytes: number): string {
+    return this.#decode(this.position - backBytes - lengthBytes, this.position - backBytes, true);
+  }
+
   /** The last `text` token, with its entities resolved. */
   text(): string {
     return this.#decode(this.#textStart, this.#textEnd, !this.#textIsCdata);
