@@ -99,7 +99,7 @@ describeWith(["kafka"], "rowmill run", () => {
 });
 
 describe("a run whose output is read slowly", () => {
-  /** Its output is a pipe, whose reader rests after each megabyte. */
+  /** Its output is a pipe, whose reader rests after each megabyte. `maxRSS` would count this process's memory too. */
   async function peakBytesFor(rows: number) {
     const input = join(tempFolder(), "in.csv");
     writeFileSync(input, `n\n${idsUpTo(rows).join("\n")}\n`);
@@ -107,8 +107,10 @@ describe("a run whose output is read slowly", () => {
     const script = `
       import { runJob } from ${JSON.stringify(pathToFileURL(join(DIST, "index.js")))};
       const spec = ${JSON.stringify({ input, columns, outputs: [{ to: "-", format: "ndjson" }] })};
+      let peakBytes = 0;
+      setInterval(() => (peakBytes = Math.max(peakBytes, process.memoryUsage.rss())), 5).unref();
       const { rows } = await runJob(spec, { threads: 1, blockBytes: 8192 });
-      console.error(JSON.stringify([rows.written, process.resourceUsage().maxRSS * 1024]));`;
+      console.error(JSON.stringify([rows.written, peakBytes]));`;
     const child = spawn(process.execPath, ["--input-type=module", "--eval", script]);
     onTestFinished(() => void child.kill("SIGKILL"));
     const printed = text(child.stderr);
