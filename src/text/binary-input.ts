@@ -52,21 +52,25 @@ const WEIGHED_BYTES = 8 * 1024;
 /** Text may use a few controls as delimiters (Hive has three), but not this many kinds. */
 const MOST_CONTROL_KINDS = 4;
 
-/** Throws if a sample that is not UTF-16 or UTF-32 is strewn with control bytes, or holds nothing but zeros. */
-export function refuseControlBytes(sample: Uint8Array): void {
-  const head = sample.subarray(0, WEIGHED_BYTES);
+/** Whether bytes or code units are strewn with controls. Zeros that pad the end do not count. */
+export function isStrewnWithControls(units: ArrayLike<number>): boolean {
+  let length = Math.min(units.length, WEIGHED_BYTES);
+  while (length > 0 && units[length - 1] === 0) length--;
   const kinds = new Set<number>();
   let controls = 0;
-  let zeros = 0;
-  for (let at = 0; at < head.length; at++) {
-    const byte = head[at]!;
-    if (byte >= 0x1a || (byte >= 0x09 && byte <= 0x0d)) continue;
-    if (byte === 0) zeros++;
-    else controls++;
-    kinds.add(byte);
+  for (let at = 0; at < length; at++) {
+    const unit = units[at]!;
+    if (unit >= 0x1a || (unit >= 0x09 && unit <= 0x0d)) continue;
+    controls++;
+    kinds.add(unit);
   }
-  const isStrewn = kinds.size > MOST_CONTROL_KINDS && controls > 0.02 * (head.length - zeros);
-  if (isStrewn || (zeros > 0 && zeros === head.length)) {
+  return kinds.size > MOST_CONTROL_KINDS && controls > 0.02 * length;
+}
+
+/** Throws if a sample that is not UTF-16 or UTF-32 is strewn with control bytes, or holds nothing but zeros. */
+export function refuseControlBytes(sample: Uint8Array): void {
+  const isZeros = sample.length > 0 && sample.subarray(0, WEIGHED_BYTES).every((byte) => byte === 0);
+  if (isZeros || isStrewnWithControls(sample)) {
     throw new RowmillError(
       "binary_input",
       `The input looks like binary data, not text. ${WRONG_FILE} If it is UTF-16 or UTF-32, set read.encoding.`,

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { hasSignature, viewOf } from "../stream/byte-views.js";
+import { isStrewnWithControls } from "./binary-input.js";
 import { utf8Codec } from "./unicode-codecs.js";
 
 /** Longest first: the mark of UTF-32LE begins with that of UTF-16LE. */
@@ -67,7 +68,10 @@ function count(units: Iterable<number>, test: (unit: number) => boolean): number
 function looksLikeUtf32(head: Uint8Array, littleEndian: boolean): boolean {
   const units = unitsOf(head, 4, littleEndian);
   const textual = count(units, (unit) => unit < 0x20000 && !isOddControl(unit));
-  return units.length > 1 && textual >= 0.7 * units.length && count(units, (u) => u > 0x10ffff) <= 0.02 * units.length;
+  if (units.length < 2 || textual < 0.7 * units.length || isStrewnWithControls(units)) return false;
+  // Any array of small 32-bit numbers has come this far. A table has delimiters, digits and line ends.
+  const ascii = count(units, (unit) => unit < 0x80 && !isOddControl(unit));
+  return ascii >= 0.04 * units.length && count(units, (unit) => unit > 0x10ffff) <= 0.02 * units.length;
 }
 
 function looksLikeUtf16(head: Uint8Array, littleEndian: boolean): boolean {
@@ -75,6 +79,7 @@ function looksLikeUtf16(head: Uint8Array, littleEndian: boolean): boolean {
   const narrow = count(units, (unit) => unit > 0 && unit < 0x100);
   const swapped = count(units, (unit) => unit > 0 && (unit & 0xff) === 0);
   if (narrow < 2 || narrow <= swapped || count(units, isOddControl) > 0.3 * units.length) return false;
+  if (isStrewnWithControls(units)) return false;
 
   // In UTF-16 a comma or a line end has a zero byte beside it. In narrow text that happens only by chance.
   const separatorBytes = count(head, (byte) => SEPARATORS.has(byte));

@@ -6,6 +6,7 @@ import { detectEncoding } from "../../src/text/detect-encoding.js";
 import { SEEDED } from "../stream/chunks.js";
 
 const detect = (bytes, given) => detectEncoding(bytes, { complete: true, given });
+const bytesOf = (Numbers, make) => Buffer.from(Numbers.from({ length: 5000 }, (_, n) => make(n)).buffer);
 const latin1 = (text) => Buffer.from(text, "latin1");
 const table = (words) => `id,name\n${words.replace(/([^|]+)\|?/g, (_, word, at) => `${at},${word}\n`)}`;
 
@@ -90,6 +91,10 @@ it.each([
   ["tar", latin1("a.csv".padEnd(257, "\0") + "ustar\x0000")],
   ["binary data", gzipSync(Array.from({ length: 999 }, (_, n) => n * n).join()).subarray(10)],
   ["binary data", Buffer.alloc(100)],
+  ["binary data", bytesOf(Int16Array, (n) => (n * n) % 199)],
+  ["binary data", bytesOf(Int32Array, (n) => n)],
+  ["binary data", bytesOf(Int32Array, (n) => (n * n) % 49_999)],
+  ["binary data", bytesOf(Float64Array, (n) => n / 7)],
 ])("refuses %s", async (kind, bytes) => {
   await expect(detect(bytes)).rejects.toMatchObject({ code: "binary_input", message: expect.stringContaining(kind) });
 });
