@@ -17,3 +17,10 @@ export function abortScope(...parents: (AbortSignal | undefined)[]): AbortScope 
   if (parents.some((parent) => parent?.aborted)) follow();
   return { signal: controller.signal, end };
 }
+
+/** A scope that follows its parent only after a while. */
+export function lingeringScope(parent: AbortSignal | undefined, graceMs: number): AbortScope {
+  const [early, late] = [abortScope(parent), abortScope()];
+  early.signal.addEventListener("abort", () => setTimeout(late.end, graceMs, early.signal.reason).unref());
+  return { signal: late.signal, end: (reason) => [early, late].forEach(({ end }) => end(reason)) };
+}

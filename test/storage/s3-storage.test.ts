@@ -41,6 +41,16 @@ describeWith(["s3"], "S3 behind a proxy", () => {
     expect(proxy.requests.filter(isGet).every(({ headers }) => headers["if-match"] === object.version)).toBe(true);
   });
 
+  it("can free an upload that was closed while the server was beginning it", async () => {
+    const upload = await begin(storage, target);
+    let closed;
+    proxy.rule = (request) => void (STEPS.create(request) && (closed = upload.close()));
+    await expect(upload.seal()).rejects.toThrow();
+    await closed;
+    await storage.prune(target);
+    expect(proxy.requests.map(({ method }) => method).slice(-2)).toEqual(["POST", "DELETE"]);
+  });
+
   it("fetches nothing before a range, and little for a look at the start", async () => {
     const object = await storage.stat(source);
     await collect(storage.read(object, { startBytes: 9 * MIB }));

@@ -1,8 +1,10 @@
 import type { ServerSideEncryption, StorageClass } from "@aws-sdk/client-s3";
 import { codeOf } from "../../errors.js";
 import type { ByteRange, StoredObject, UploadTarget } from "../../job/storage.js";
+import { lingeringScope } from "../abort-scope.js";
 import { rangeHeader } from "../byte-range.js";
 import { outputExists, sourceChanged, unavailable, uploadLost } from "../faults.js";
+import { retrying } from "../retry.js";
 import { digestOf } from "../token.js";
 import { copySourceOf, locate, type Location } from "./location.js";
 import type { Request, S3Connection } from "./s3-connection.js";
@@ -10,6 +12,8 @@ import { answerOf, isUnmet } from "./s3-faults.js";
 
 /** The object's metadata holds the token, by which an upload knows that the object is its own work. */
 const TOKEN_KEY = "rowmill-token";
+/** An upload whose id is never heard cannot be freed, so its reply is still awaited this long after an abort. */
+const CREATE_GRACE_MS = 1000;
 
 /** The requests of one multipart upload. */
 export class Multipart {
@@ -26,7 +30,7 @@ export class Multipart {
   }
 
   async create(): Promise<string> {
-    const { contentType, token, serverSideEncryption, kmsKeyId, storageClass } = this.#target;
+    const { address, contentType, token, serverSideEncryption, kmsKeyId, storageClass } = this.#target;
     const input = {
       ...this.#location,
       ContentType: contentType,
@@ -35,7 +39,10 @@ export class Multipart {
       SSEKMSKeyId: kmsKeyId,
       StorageClass: storageClass as StorageClass | undefined,
     };
-    return this.#call(async (s3, options) => this.#given((await s3.createMultipartUpload(input, options)).UploadId));
+    const request: Request<string> = async (s3, options) =>
+      this.#given((await s3.createMultipartUpload(input, options)).UploadId);
+    const { signal, end } = lingeringScope(this.#signal, CREATE_GRACE_MS);
+    return retrying(() => this.#connection.attempt(address, request, { signal }), this.#signal).finally(end);
   }
 
   /** Gives the part's ETag. */
