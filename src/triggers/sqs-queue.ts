@@ -67,7 +67,13 @@ export class SqsQueue implements Lookout {
   async #delete(messages: Message[]): Promise<void> {
     const Entries = messages.map(({ ReceiptHandle }, index) => ({ Id: String(index), ReceiptHandle }));
     const abortSignal = AbortSignal.timeout(DELETE_TIMEOUT_MS);
-    await this.#client.deleteMessageBatch({ QueueUrl: this.#url, Entries }, { abortSignal }).catch(explain);
+    const reply = await this.#client
+      .deleteMessageBatch({ QueueUrl: this.#url, Entries }, { abortSignal })
+      .catch(explain);
+    const [failed] = reply.Failed ?? [];
+    if (!failed) return;
+    const message = `SQS did not delete a message (${printable(failed.Code ?? "no reason")}), so it will come again.`;
+    throw new RowmillError("queue_unavailable", message, { outcome: "retry" });
   }
 }
 
