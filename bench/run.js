@@ -41,6 +41,7 @@ pointAt({}, process.env);
 // Node 20 parses these certificates at every start, which would be timed as if it were each program's work.
 delete process.env.NODE_EXTRA_CA_CERTS;
 process.env.ROWMILL_STATE = join(folder, "state");
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
 
 console.log(
   `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}. Whole processes; medians of interleaved runs.`,
