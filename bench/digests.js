@@ -1,6 +1,5 @@
 // Sums of what an output holds, in order, which are the same however a tool spells its values.
 import { createReadStream } from "node:fs";
-import { createInterface } from "node:readline";
 import { crc32 } from "node:zlib";
 import { readCsvFile } from "../dist/csv.js";
 
@@ -13,23 +12,30 @@ function spelled(value) {
     : value;
 }
 
-export async function digestOfRows(rows) {
+/** `batches` gives arrays of rows, each an array of values. */
+async function digestOfRows(batches) {
   let count = 0;
   let sum = 0;
-  for await (const values of rows) {
-    count++;
-    sum = crc32(`${values.map(spelled).join("\0")}\n`, sum);
+  for await (const rows of batches) {
+    count += rows.length;
+    sum = crc32(rows.map((values) => `${values.map(spelled).join("\0")}\n`).join(""), sum);
   }
   return `${count} rows, ${sum.toString(16)}`;
 }
 
-export function digestOfNdjson(path) {
-  async function* rows() {
-    for await (const line of createInterface(createReadStream(path))) yield Object.values(JSON.parse(line));
+export function digestOfNdjson(path, adjust = (row) => row) {
+  async function* batches() {
+    let rest = "";
+    for await (const text of createReadStream(path, "utf8")) {
+      const lines = (rest + text).split("\n");
+      rest = lines.pop();
+      yield lines.map((line) => Object.values(adjust(JSON.parse(line))));
+    }
+    if (rest !== "") throw new Error(`${path} ends in the middle of a line.`);
   }
-  return digestOfRows(rows());
+  return digestOfRows(batches());
 }
 
 export function digestOfCsv(path, delimiter) {
-  return digestOfRows(readCsvFile(path, { dialect: { delimiter } }));
+  return digestOfRows(readCsvFile(path, { dialect: { delimiter } }).batches());
 }

@@ -1,7 +1,6 @@
-import { createReadStream, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { basename } from "node:path";
-import { createInterface } from "node:readline";
-import { digestOfRows } from "../digests.js";
+import { digestOfNdjson } from "../digests.js";
 import { peer, race, rowmill, timed } from "../measure.js";
 
 /**
@@ -13,20 +12,14 @@ function digestOfSheetRows(path) {
     new Date(
       Math.round(Date.parse(text.length > 10 && !text.endsWith("Z") ? `${text}Z` : text) / 1000) * 1000,
     ).toISOString();
-  async function* rows() {
-    for await (const line of createInterface(createReadStream(path))) {
-      const row = JSON.parse(line);
-      const ascii = (text) => text?.replace(/[^ -~\n]+/g, "");
-      yield Object.values({
-        ...row,
-        placed_at: second(row.placed_at),
-        ship_on: second(row.ship_on),
-        city: ascii(row.city),
-        note: ascii(row.note),
-      });
-    }
-  }
-  return digestOfRows(rows());
+  const ascii = (text) => text?.replace(/[^ -~\n]+/g, "");
+  return digestOfNdjson(path, (row) => ({
+    ...row,
+    placed_at: second(row.placed_at),
+    ship_on: second(row.ship_on),
+    city: ascii(row.city),
+    note: ascii(row.note),
+  }));
 }
 
 export default async function ({ inputs, megabytes, runs, out }) {
