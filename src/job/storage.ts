@@ -52,7 +52,10 @@ export interface SavedUpload {
 export interface Upload {
   /** Appends. The caller may reuse `bytes` once this resolves, and it resolves only as fast as the store takes them. */
   write(bytes: Uint8Array): Promise<void>;
-  /** Appends a whole object of the same storage, by server-side copy where it can. */
+  /**
+   * Appends a whole object of the same storage, by server-side copy where it can. The copy may go on until the next
+   * `save` or `seal` resolves: the object must stay until then, and any call until then may throw `source_changed`.
+   */
   append(object: StoredObject): Promise<void>;
   /** Notes what was written before this call, and resolves once that is durable. Writing may go on meanwhile. */
   save(): Promise<SavedUpload>;

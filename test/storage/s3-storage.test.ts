@@ -134,6 +134,27 @@ describeWith(["s3"], "S3 behind a proxy", () => {
     expect(Math.round(proxy.bytesToServer / MIB)).toBe(5);
   });
 
+  it("has the server make several copies at once", async () => {
+    const object = await storage.stat(source);
+    const upload = await begin(storage, target);
+    let release;
+    const allAsked = new Promise((resolve) => (release = resolve));
+    proxy.rule = (request) => (STEPS.part(request) ? allAsked : undefined);
+    for (let count = 0; count < 5; count++) await upload.append(object);
+    await vi.waitFor(() => expect(proxy.requests.filter(STEPS.part)).toHaveLength(5), { timeout: 30_000 });
+    release();
+    await upload.commit();
+    expect((await storage.stat(target.address)).sizeBytes).toBe(5 * big.length);
+  });
+
+  it("fails at the seal if an object changes while it is being copied", async () => {
+    const piece = await storage.stat(await putObject(`${target.address}.piece`, big));
+    const upload = await begin(storage, target);
+    proxy.rule = (request) => (STEPS.part(request) ? { status: 412, code: "PreconditionFailed" } : undefined);
+    await upload.append(piece);
+    await expect(upload.seal()).rejects.toMatchObject({ code: "source_changed" });
+  });
+
   it("frees the uploads of its earlier attempts at commit", async () => {
     await (await begin(storage, target)).seal();
     await write(Buffer.from("rows"));

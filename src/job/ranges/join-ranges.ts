@@ -23,11 +23,16 @@ export function joinRanges(task: Task, ranges: TaskRecord[]): Promise<Warning[]>
   return withSinks(task, destinations, job.checkpoint?.sinks, async (sinks) => {
     if (!job.checkpoint?.sealed) {
       const willFail = judgeRejects(progress.tally, job.spec) !== undefined;
-      for (const [output, sink] of sinks.entries()) {
-        if (!willFail || sink === sinks.at(-1)) await gather(task, sink, sharesIn(output));
+      try {
+        for (const [output, sink] of sinks.entries()) {
+          if (!willFail || sink === sinks.at(-1)) await gather(task, sink, sharesIn(output));
+        }
+        await enforceThreshold(task, sinks, reached);
+        await seal(task, sinks, reached);
+      } catch (error) {
+        // It is a piece that changed, not the job's input.
+        throw codeOf(error) === "source_changed" ? rangeLost() : error;
       }
-      await enforceThreshold(task, sinks, reached);
-      await seal(task, sinks, reached);
     }
     // A manifest appears only after its parts.
     await commitParts(task, shares);
@@ -67,10 +72,7 @@ async function gather({ job, lease, context }: Task, sink: Sink, shares: Share[]
     lease.signal.throwIfAborted();
     const piece = await context.storage.stat(destination.target.address, lease.signal);
     if (piece?.sizeBytes !== state.bytes) throw rangeLost(range);
-    await sink.append(piece, state).catch((error: unknown) => {
-      // It is the piece that changed, not the job's input.
-      throw codeOf(error) === "source_changed" ? rangeLost(range) : error;
-    });
+    await sink.append(piece, state);
   }
 }
 

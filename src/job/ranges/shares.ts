@@ -44,10 +44,11 @@ export async function reopenRange({ job, lease, context }: Task, range: number):
 }
 
 /** It counts as a lost upload, so a job whose ranges keep vanishing fails in the end. */
-export function rangeLost(range: number): RowmillError {
+export function rangeLost(range?: number): RowmillError {
+  const which = range === undefined ? "a range" : `range ${range + 1}`;
   return new RowmillError(
     "upload_lost",
-    `What range ${range + 1} wrote was removed before it was joined, so it must be written again. ` +
+    `What ${which} wrote was removed before it was joined, so it must be written again. ` +
       "Check that nothing else removes files beside the output.",
     { outcome: "retry" },
   );

@@ -13,6 +13,8 @@ import type { S3Connection } from "./s3-connection.js";
 const MAX_PARTS_IN_FLIGHT = 4;
 /** Fewer parts are in flight as they grow, down to one. */
 const MAX_BYTES_IN_FLIGHT = 64 << 20;
+/** A copy costs this machine only a socket, and the server makes each at about the speed of one download. */
+const MAX_COPIES_IN_FLIGHT = 64;
 
 export interface S3UploadState {
   /** Absent until the first part. */
@@ -41,7 +43,8 @@ export class S3Upload implements Upload {
   #uploadId: Promise<string> | undefined;
   /** The ETag of each part that has been cut. */
   #etags: Promise<string>[] = [];
-  readonly #inFlight = new Set<Promise<void>>();
+  readonly #uploading = new Set<Promise<void>>();
+  readonly #copying = new Set<Promise<void>>();
   readonly #spareBuffers: Uint8Array[] = [];
   /** The unfinished part is the first `#tailBytes` of this. */
   #buffer: Uint8Array | undefined;
@@ -103,8 +106,9 @@ export class S3Upload implements Upload {
           await this.#fill(chunk);
       if (copies.length > 0 && this.#tailBytes > 0) await this.#cutPart();
       for (const range of copies)
-        await this.#startPart(0, (uploadId, number) => this.#multipart.copyPart(uploadId, number, object, range));
-      await Promise.all(this.#etags); // The caller may now remove the object.
+        await this.#startPart(this.#copying, MAX_COPIES_IN_FLIGHT, (uploadId, number) =>
+          this.#multipart.copyPart(uploadId, number, object, range),
+        );
     });
   }
 
@@ -145,7 +149,7 @@ export class S3Upload implements Upload {
 
   async close(): Promise<void> {
     this.#scope.end();
-    await Promise.all(this.#inFlight);
+    await Promise.all([...this.#uploading, ...this.#copying]);
     this.#buffer = undefined;
     this.#spareBuffers.length = 0;
   }
@@ -184,7 +188,8 @@ export class S3Upload implements Upload {
     const bytes = buffer.subarray(0, this.#tailBytes);
     this.#buffer = undefined;
     this.#tailBytes = 0;
-    return this.#startPart(bytes.length, async (uploadId, number) => {
+    const room = Math.max(Math.min(Math.floor(MAX_BYTES_IN_FLIGHT / bytes.length), MAX_PARTS_IN_FLIGHT), 1);
+    return this.#startPart(this.#uploading, room, async (uploadId, number) => {
       const etag = await this.#multipart.uploadPart(uploadId, number, bytes);
       this.#spareBuffers.push(buffer);
       return etag;
@@ -192,14 +197,17 @@ export class S3Upload implements Upload {
   }
 
   /** Waits for room, and starts sending the next part. A part that fails ends the upload, with its error. */
-  async #startPart(sizeBytes: number, send: (uploadId: string, number: number) => Promise<string>): Promise<void> {
+  async #startPart(
+    inFlight: Set<Promise<void>>,
+    room: number,
+    send: (uploadId: string, number: number) => Promise<string>,
+  ): Promise<void> {
     const number = this.#etags.length + 1;
     if (number > MAX_PARTS) {
       const message = `${shown(this.#target.address)} is too large for one S3 object. Split the input, or compress the output.`;
       throw new RowmillError("output_too_large", message);
     }
-    const room = Math.max(Math.min(Math.floor(MAX_BYTES_IN_FLIGHT / sizeBytes), MAX_PARTS_IN_FLIGHT), 1);
-    while (this.#inFlight.size >= room) await Promise.race(this.#inFlight);
+    while (inFlight.size >= room) await Promise.race(inFlight);
     this.#scope.signal.throwIfAborted();
 
     this.#uploadId ??= this.#multipart.create().then((uploadId) => {
@@ -207,8 +215,8 @@ export class S3Upload implements Upload {
       return uploadId;
     });
     const etag = this.#uploadId.then((uploadId) => send(uploadId, number));
-    const landed: Promise<void> = etag.then(() => {}, this.#scope.end).finally(() => this.#inFlight.delete(landed));
+    const landed: Promise<void> = etag.then(() => {}, this.#scope.end).finally(() => inFlight.delete(landed));
     this.#etags.push(etag);
-    this.#inFlight.add(landed);
+    inFlight.add(landed);
   }
 }
