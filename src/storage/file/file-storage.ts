@@ -5,6 +5,7 @@ import { dirname, join, resolve, sep } from "node:path";
 import { codeOf, RowmillError } from "../../errors.js";
 import type { ByteRange, SavedUpload, Storage, StoredObject, Upload, UploadTarget } from "../../job/storage.js";
 import { shown } from "../address.js";
+import { copyByUpload } from "../copy-by-upload.js";
 import { unsupported } from "../faults.js";
 import { makeFolder, syncFolder } from "./durability.js";
 import { explained, lastingFault, unlessMissing } from "./file-faults.js";
@@ -123,7 +124,7 @@ export class FileStorage implements Storage {
         if (this.#sync) await syncFolder(folder);
       } catch (error) {
         if (codeOf(error) !== "EXDEV") throw error;
-        await this.#copy(object, to);
+        await copyByUpload(this, object, { address: to, contentType: "" });
         await this.remove(object);
       }
     });
@@ -140,18 +141,6 @@ export class FileStorage implements Storage {
       if (!stats || versionOf(stats) !== object.version) return false;
       return (await unlessMissing(act().then(() => true))) ?? false;
     });
-  }
-
-  async #copy(object: StoredObject, address: string): Promise<void> {
-    const target: UploadTarget = { address, token: object.version, contentType: "", ifExists: "replace" };
-    const upload = await this.upload(target);
-    try {
-      await upload.append(object);
-      await upload.commit();
-    } finally {
-      await upload.close();
-      await this.discard(target);
-    }
   }
 }
 

@@ -1,6 +1,7 @@
 import type { HeadObjectOutput } from "@aws-sdk/client-s3";
 import { codeOf } from "../../errors.js";
 import type { ByteRange, SavedUpload, Storage, StoredObject, Upload, UploadTarget } from "../../job/storage.js";
+import { copyByUpload } from "../copy-by-upload.js";
 import { retrying } from "../retry.js";
 import { listObjects } from "./list-objects.js";
 import { copySourceOf, locate } from "./location.js";
@@ -133,16 +134,7 @@ export class S3Storage implements Storage {
       await this.#connection.call(address, (s3, options) => s3.copyObject(input, options), { isSlow: true });
       return;
     }
-    const contentType = head.ContentType ?? "application/octet-stream";
-    const target: UploadTarget = { address, token: object.version, contentType, ifExists: "replace" };
-    const upload = await this.upload(target);
-    try {
-      await upload.append(object);
-      await upload.commit();
-    } finally {
-      await upload.close();
-      await this.discard(target);
-    }
+    await copyByUpload(this, object, { address, contentType: head.ContentType ?? "application/octet-stream" });
   }
 
   async #abortBegun(target: UploadTarget, { also, except }: { also?: string; except?: string }): Promise<void> {
