@@ -1,6 +1,7 @@
 /** Typed rows: one schema value decodes cells, encodes rows, and gives the row's TypeScript type. */
 
-export type { DateOrder, DecimalMark, Spelling } from "./column-spec.js";
+export { byColumns } from "./column-schema.js";
+export type { ColumnSpec, DateOrder, DecimalMark, Spelling } from "./column-spec.js";
 export { RawText, type Field } from "./field.js";
 export { field, type CustomField } from "./fields.js";
 export type { JsonValue } from "./json-text.js";

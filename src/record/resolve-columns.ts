@@ -7,10 +7,10 @@ import { Misfit } from "./misfit.js";
 import { SpellingDetector } from "./spelling-detector.js";
 
 export interface ColumnsInput {
-  declared?: ColumnSpec[];
+  declared?: readonly ColumnSpec[];
   infer: boolean;
   /** The file's column names, already unique. */
-  names: string[];
+  names: readonly string[];
   hasHeader: boolean;
   /** The first rows after the header. */
   sample: string[][];
@@ -24,7 +24,7 @@ export interface ColumnsInput {
 export function resolveColumns(input: ColumnsInput): { columns: Column[]; warnings: Warning[] } {
   const warnings: Warning[] = [];
   if (input.declared !== undefined) checkColumnSpecs(input.declared, input.spelling);
-  const specs: ColumnSpec[] = input.declared ?? input.names.map((name) => ({ name }));
+  const specs: readonly ColumnSpec[] = input.declared ?? input.names.map((name) => ({ name }));
   const indices = input.declared
     ? locateColumns(specs, input, warnings)
     : new Map(specs.map((spec, index) => [spec, index]));

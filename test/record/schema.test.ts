@@ -1,8 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { schemaOfColumns } from "../../src/record/column-schema.js";
-import { byName, byPosition, encoder, field, Misfit, RawText, RowProblem, tuple } from "../../src/record/index.js";
-import { resolveColumns } from "../../src/record/resolve-columns.js";
+import {
+  byColumns,
+  byName,
+  byPosition,
+  encoder,
+  field,
+  Misfit,
+  RawText,
+  RowProblem,
+  tuple,
+} from "../../src/record/index.js";
 
 describe("combinators", () => {
   it("needs a value unless the field is optional or has a default", () => {
@@ -188,45 +196,35 @@ describe("schemas", () => {
 });
 
 describe("the schema of a job's columns", () => {
-  const { columns } = resolveColumns({
-    declared: [
-      { name: "id", type: "int64", required: true },
-      { name: "amount", type: "decimal", default: 1.5 },
-      { name: "count" },
-      { name: "note" },
-      { name: "absent", type: "date" },
-      { name: "fixed", value: true },
-      ...["object", "line", "row"].map((source) => ({ name: source, source })),
-    ],
-    infer: true,
-    names: ["id", "amount", "count", "note"],
-    hasHeader: true,
-    sample: [["1", "2,5", "3", "x"]],
-    spelling: {},
-  });
-  const schema = schemaOfColumns(columns, "orders.csv");
-  const decode = schema.bind();
+  const schema = byColumns([
+    { name: "id", from: "Order No", type: "int64", required: true },
+    { name: "amount", type: "decimal", decimal: ",", default: 1.5 },
+    { name: "note" },
+    { name: "shipped", type: "date" },
+    { name: "fixed", value: true },
+  ]);
+  const decode = schema.bind(["Note", "Amount", "order_no"]);
 
-  it("reads the file's spelling and writes the canonical one", () => {
-    const row = decode(["1", "1.234,5", "3", ""], 5, 4);
-    expect(row).toEqual({
-      id: 1n,
-      amount: "1234.5",
-      count: 3,
-      note: "",
-      absent: null,
-      fixed: true,
-      object: "orders.csv",
-      line: 5n,
-      row: 4n,
-    });
-    expect(schema.encode(row)).toEqual(["1", "1234.5", "3", "", "", "true", "orders.csv", "5", "4"]);
+  it("finds columns by name, and writes what it reads back", () => {
+    const row = decode(["", "1.234,5", "1"], 2);
+    expect(row).toEqual({ id: 1n, amount: "1234.5", note: "", shipped: null, fixed: true });
+    expect(schema.header).toEqual(["id", "amount", "note", "shipped", "fixed"]);
+    expect(schema.encode(row)).toEqual(["1", "1234,5", "", "", "true"]);
+    expect(schema.bind(undefined)(schema.encode(row), 1)).toEqual(row);
   });
 
-  it("applies defaults, keeps an inferred misfit as text, and needs required values", () => {
-    const row = decode(["1", "", "007", "x"], 2);
-    expect(row).toMatchObject({ amount: "1.5", count: "007" });
-    expect(schema.encode(row)[2]).toBe("007");
-    expect(decode(["", "", "", ""], 2).message).toMatch(/"id".*required/);
+  it("applies defaults, and needs required values and columns", () => {
+    expect(decode(["x", "", "1"], 2)).toMatchObject({ amount: "1.5" });
+    expect(decode(["", "", ""], 2).message).toMatch(/"id".*required/);
+    expect(() => schema.bind(["note"])).toThrow(/lacks the required column "Order No"/);
+  });
+
+  it("takes a position from 1 where there is no header", () => {
+    expect(byColumns([{ name: "n", from: 3, type: "int8" }]).bind(undefined)(["a", "b", "7"], 1)).toEqual({ n: 7 });
+  });
+
+  it("refuses a declaration that is wrong for any file", () => {
+    expect(() => byColumns([{ name: "n", source: "line" }])).toThrow(/only a job/);
+    expect(() => byColumns([{ name: "n", type: "int8", default: 300 }])).toThrow(/does not fit/);
   });
 });
