@@ -3,7 +3,7 @@ import { bufferOf } from "../stream/byte-views.js";
 export type Compression = "gzip" | "zstd" | "bzip2" | "zip";
 
 /** `sniffCompression` needs this many bytes, unless the input is shorter. */
-export const SNIFFED_BYTES = 10;
+const SNIFFED_BYTES = 10;
 
 /** Each signature in hexadecimal. They reach far enough that no text matches by chance. */
 const SIGNATURES: [Compression, RegExp][] = [

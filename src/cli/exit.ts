@@ -2,7 +2,7 @@ import { CommanderError } from "commander";
 import { messageOf, SpecError } from "../errors.js";
 import type { Report } from "../job/report.js";
 
-export const EXIT = { done: 0, failed: 1, usage: 2, rejected: 3 };
+const EXIT = { done: 0, failed: 1, usage: 2, rejected: 3 };
 
 export function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;

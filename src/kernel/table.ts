@@ -3,7 +3,7 @@ import type { Batch } from "./batch.js";
 import type { Kernel } from "./kernel.js";
 import { Region } from "./region.js";
 
-export const CELL_BYTES = 8;
+const CELL_BYTES = 8;
 
 /** Stores texts that last as long as the kernel's use, and gives the address of a list of their cells. */
 export function constantCells(kernel: Kernel, texts: readonly (string | Buffer)[], kind = CellKind.Text): number {

@@ -12,7 +12,7 @@ const BUILT_IN: [FormatKind, number[]][] = [
 ];
 
 /** What a format code shows a positive number as. */
-export function formatKind(code: string): FormatKind {
+function formatKind(code: string): FormatKind {
   const [section = ""] = code.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^[\]]*\]|general|am\/pm/gi, "").split(";");
   if (/\[[hms]+\]/i.test(section)) return "duration";
   // Letters beside digit placeholders are a unit that was left unquoted, as in `0.0 km`.

@@ -13,7 +13,7 @@ import type { DetectedTable } from "./detect-table.js";
 import type { Packing } from "./plan.js";
 import { countLeadingNotes, passLines } from "./text-top.js";
 
-export const SAMPLE_BYTES = 1 << 20;
+const SAMPLE_BYTES = 1 << 20;
 const UTF8_MARK = Buffer.from("\ufeff");
 
 /** The start of the text, as UTF-8. */

@@ -4,7 +4,7 @@ import type { TextSample } from "./detect-input.js";
 const CR = 0x0d;
 const LF = 0x0a;
 /** How many comments and blank lines above a table are passed over unasked. */
-export const MAX_LEADING_NOTES = 5000;
+const MAX_LEADING_NOTES = 5000;
 
 /** What was passed over at the top of a text, and where the rest starts. */
 export interface TextTop {

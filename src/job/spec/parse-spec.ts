@@ -20,7 +20,7 @@ const OBJECT_OPTIONS = ["format", "ifExists", "parts", "serverSideEncryption", "
 const TEXT_OPTIONS = [...OBJECT_OPTIONS, "compression"] as const;
 
 /** The keys that mean something for each format. */
-export const OUTPUT_OPTIONS: Record<OutputFormat, readonly (keyof OutputSpec)[]> = {
+const OUTPUT_OPTIONS: Record<OutputFormat, readonly (keyof OutputSpec)[]> = {
   csv: [
     ...TEXT_OPTIONS,
     "header",

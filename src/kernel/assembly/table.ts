@@ -25,7 +25,7 @@ export class Cell {
   }
 }
 
-export let tableRows: usize = 0;
+let tableRows: usize = 0;
 export let cells: usize = 0;
 export let columnCount: u32 = 0;
 

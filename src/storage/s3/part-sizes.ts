@@ -3,7 +3,7 @@
 import type { ByteRange } from "../../job/storage.js";
 
 export const MAX_PARTS = 10_000;
-export const MIN_PART_BYTES = 5 << 20;
+const MIN_PART_BYTES = 5 << 20;
 export const DEFAULT_PART_BYTES = 8 << 20;
 /** S3 allows 5 GiB. This is enough, fits in a buffer, and is copied before a request times out. */
 const MAX_PART_BYTES = 1 << 30;
