@@ -3,9 +3,10 @@ import { createServer } from "node:net";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { describeWith } from "../services/available.js";
 import { freePort, once } from "../services/index.js";
+import { plainClient } from "../services/plain-client.js";
 import { uniqueName } from "../services/scratch.js";
 import { createTopic, readCommitted } from "../services/topics.js";
-import { commitRuns, committedValues, connect, fresh, plainClient, proxyToKafka, run, targetOf } from "./writers.js";
+import { commitRuns, committedValues, connect, fresh, proxyToKafka, run, targetOf } from "./writers.js";
 
 const DAY_MS = 86_400_000;
 const isA = (api) => (request) => request.api === api;

@@ -10,8 +10,9 @@ import { internal } from "../../src/kafka/kafkajs-internals.js";
 import { consumeTopic } from "../../src/kafka/topic-consumer.js";
 import { describeWith } from "../services/available.js";
 import { startKafka } from "../services/index.js";
+import { plainClient } from "../services/plain-client.js";
 import { createTopic } from "../services/topics.js";
-import { commitRuns, committedValues, connect, fresh, plainClient, run, targetOf } from "./writers.js";
+import { commitRuns, committedValues, connect, fresh, run, targetOf } from "./writers.js";
 
 const { AclResourceTypes: Resource, AclOperationTypes: Operation } = kafkajs;
 const PASSWORD = "test-password";
@@ -55,7 +56,7 @@ describeWith(["kafka"], "a broker with TLS, SASL and ACLs", () => {
       resourcePatternType: kafkajs.ResourcePatternTypes.PREFIXED,
       permissionType: kafkajs.AclPermissionTypes.ALLOW,
     }));
-    await (await plainClient("admin", direct.brokers)).createAcls({ acl });
+    await (await plainClient("admin", { brokers: direct.brokers })).createAcls({ acl });
   }
 
   /** A topic, and the least that the user "writer" needs for it. */

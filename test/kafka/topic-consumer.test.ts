@@ -3,9 +3,10 @@ import { consumeTopic } from "../../src/kafka/topic-consumer.js";
 import { TopicPublisher } from "../../src/kafka/topic-publisher.js";
 import { describeWith } from "../services/available.js";
 import { once } from "../services/index.js";
+import { plainClient } from "../services/plain-client.js";
 import { uniqueName } from "../services/scratch.js";
 import { createTopic, readCommitted, sharedBrokers } from "../services/topics.js";
-import { commitRuns, committedValues, connect, fresh, plainClient, proxyToKafka, run, targetOf } from "./writers.js";
+import { commitRuns, committedValues, connect, fresh, proxyToKafka, run, targetOf } from "./writers.js";
 
 async function consume(topic, { groupId = uniqueName("group"), settings = {}, handle = () => {} } = {}) {
   const values = [];

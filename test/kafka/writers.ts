@@ -1,7 +1,5 @@
-import kafkajs from "kafkajs";
 import { onTestFinished } from "vitest";
 import { KafkaTopics } from "../../src/kafka/kafka-topics.js";
-import { mendKafkajs } from "../../src/kafka/kafkajs-internals.js";
 import { startKafkaProxy } from "../services/index.js";
 import { uniqueName } from "../services/scratch.js";
 import { readCommitted, sharedBrokers } from "../services/topics.js";
@@ -62,13 +60,4 @@ export async function proxyToKafka() {
   const proxy = await startKafkaProxy(sharedBrokers()[0]);
   onTestFinished(() => proxy.close());
   return proxy;
-}
-
-/** A connected "admin" or "producer" of plain kafkajs. */
-export async function plainClient(kind, brokers = sharedBrokers()) {
-  mendKafkajs();
-  const client = new kafkajs.Kafka({ brokers, logLevel: kafkajs.logLevel.NOTHING, connectionTimeout: 10_000 })[kind]();
-  onTestFinished(() => client.disconnect());
-  await client.connect();
-  return client;
 }

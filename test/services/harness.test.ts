@@ -1,10 +1,10 @@
 import { CreateQueueCommand, ReceiveMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
 import { Redis } from "ioredis";
-import { Kafka, logLevel } from "kafkajs";
 import { expect, it, onTestFinished } from "vitest";
 import { describeWith } from "./available.js";
 import { pointAt } from "./environment.js";
 import { once, startHttpProxy, startKafkaProxy, startRedis, startTcpProxy } from "./index.js";
+import { plainClient } from "./plain-client.js";
 import { createBucket, putObject, s3Client, uniqueName } from "./scratch.js";
 
 it("hides a developer's own servers and credentials from tests", () => {
@@ -32,7 +32,7 @@ describeWith(["s3"], "the S3 server", () => {
   it("can have a request delivered and its reply dropped", async () => {
     const rule = once(({ method }) => method === "PUT", "drop-reply");
     const proxy = await startHttpProxy(process.env.AWS_ENDPOINT_URL, rule);
-    onTestFinished(proxy.close);
+    onTestFinished(() => proxy.close());
     const [Bucket, s3] = [await createBucket(), await s3Client(proxy.url)];
     const put = s3.putObject({ Bucket, Key: "a", Body: "a", IfNoneMatch: "*" });
     await expect(put).rejects.toMatchObject({ name: "PreconditionFailed" });
@@ -44,10 +44,10 @@ describeWith(["kafka"], "the Kafka proxy", () => {
   it("keeps clients on the proxy, and drops the reply to a chosen request", async () => {
     const rule = once(({ api }) => api === "Produce", "drop-reply");
     const proxy = await startKafkaProxy(process.env.KAFKA_BROKERS, rule);
-    const kafka = new Kafka({ brokers: [proxy.address], logLevel: logLevel.NOTHING, retry: { retries: 10 } });
-    const [admin, producer, topic] = [kafka.admin(), kafka.producer(), uniqueName()];
-    onTestFinished(() => Promise.all([admin.disconnect(), producer.disconnect()]).then(proxy.close));
-    await Promise.all([admin.connect(), producer.connect()]);
+    onTestFinished(() => proxy.close());
+    const config = { brokers: [proxy.address], retry: { retries: 10 } };
+    const [admin, producer] = [await plainClient("admin", config), await plainClient("producer", config)];
+    const topic = uniqueName();
     await producer.send({ topic, messages: [{ value: "sent twice, as the producer is not idempotent" }] });
     expect(await admin.fetchTopicOffsets(topic)).toMatchObject([{ high: "2" }]);
   });

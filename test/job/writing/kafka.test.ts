@@ -1,6 +1,6 @@
-import { Kafka, logLevel, Partitioners } from "kafkajs";
 import { expect, test } from "vitest";
 import { describeWith } from "../../services/available.js";
+import { plainClient } from "../../services/plain-client.js";
 import { uniqueName } from "../../services/scratch.js";
 import { createTopic, readCommitted, sharedBrokers } from "../../services/topics.js";
 import { attempt, AWKWARD_TEXTS, convert, csvOf, linesOf } from "./jobs.js";
@@ -14,15 +14,7 @@ const comparable = (records) =>
     Object.entries(headers).join(),
   ]);
 
-async function withClient(kind, use) {
-  const client = new Kafka({ brokers: sharedBrokers(), logLevel: logLevel.NOTHING })[kind]({
-    createPartitioner: Partitioners.DefaultPartitioner,
-  });
-  await client.connect();
-  return use(client).finally(() => client.disconnect());
-}
-
-const topicExists = async (topic) => (await withClient("admin", (admin) => admin.listTopics())).includes(topic);
+const topicExists = async (topic) => (await (await plainClient("admin")).listTopics()).includes(topic);
 
 describeWith(["kafka"], "records", () => {
   const keys = Array.from({ length: 70 }, (_, length) =>
@@ -49,7 +41,7 @@ describeWith(["kafka"], "records", () => {
       value: JSON.stringify(row),
       headers: { "rowmill-job": report.id, "rowmill-row": String(index + 1) },
     }));
-    await withClient("producer", (producer) => producer.send({ topic: theirs, messages }));
+    await (await plainClient("producer")).send({ topic: theirs, messages });
     const records = await readCommitted(ours);
     expect(comparable(records)).toEqual(comparable(await readCommitted(theirs)));
     expect(new Set(records.map(({ partition }) => partition)).size).toBe(partitions);
