@@ -6,9 +6,9 @@ export type InflateKind = "gzip" | "zstd" | "bzip2" | "deflate";
 
 export interface InflationLimit {
   /** The most bytes out for each byte in. */
-  maxRatio: number;
+  maxInflation: number;
   /** Output up to this size is never refused. */
-  graceBytes: number;
+  inflationGraceBytes: number;
 }
 
 /** Data that, this far in, has grown by less than this share of the limit is taken to be ordinary. */
@@ -46,8 +46,8 @@ export async function refuseBomb(
   for await (const { bytes, consumedBytes } of limitedPieces(kind, source, limit)) {
     inflatedBytes += bytes.length;
     const isOrdinary =
-      inflatedBytes >= ORDINARY.afterBytes && inflatedBytes < ORDINARY.share * limit.maxRatio * consumedBytes;
-    if (isOrdinary || inflatedBytes > limit.graceBytes) return;
+      inflatedBytes >= ORDINARY.afterBytes && inflatedBytes < ORDINARY.share * limit.maxInflation * consumedBytes;
+    if (isOrdinary || inflatedBytes > limit.inflationGraceBytes) return;
   }
 }
 
@@ -60,10 +60,10 @@ async function* limitedPieces(
   let inflatedBytes = 0;
   for await (const { bytes, consumedBytes } of inflater(source)) {
     inflatedBytes += bytes.length;
-    if (inflatedBytes > limit.graceBytes && inflatedBytes > limit.maxRatio * consumedBytes) {
+    if (inflatedBytes > limit.inflationGraceBytes && inflatedBytes > limit.maxInflation * consumedBytes) {
       throw new RowmillError(
         "inflation_limit",
-        `The ${kind} data grows more than ${limit.maxRatio} times: ${consumedBytes} bytes gave ${inflatedBytes}. ` +
+        `The ${kind} data grows more than ${limit.maxInflation} times: ${consumedBytes} bytes gave ${inflatedBytes}. ` +
           "If the file is genuine, raise limits.maxInflation.",
       );
     }

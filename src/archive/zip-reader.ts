@@ -20,7 +20,7 @@ export function listZip(file: RandomAccess): Promise<ZipEntry[]> {
 
 /**
  * The inflated bytes of an entry, each chunk valid until the next is pulled. Its size and CRC are checked after the
- * last chunk. An entry that inflates more than `maxRatio` to 1, once past `graceBytes`, is refused before any read.
+ * last chunk. An entry that inflates more than `maxInflation` to 1, once past `inflationGraceBytes`, is refused before any read.
  */
 export async function* readZipEntry(
   file: RandomAccess,
@@ -54,11 +54,11 @@ function refuseUnreadable(entry: ZipEntry, limit: InflationLimit): void {
     const method = METHOD_NAMES[entry.method] ?? `method ${entry.method}`;
     throw new RowmillError("unsupported_zip", `${where} is compressed with ${method}. Pack it with ordinary deflate.`);
   }
-  if (entry.sizeBytes > Math.max(limit.graceBytes, entry.compressedBytes * limit.maxRatio)) {
+  if (entry.sizeBytes > Math.max(limit.inflationGraceBytes, entry.compressedBytes * limit.maxInflation)) {
     throw new RowmillError(
       "inflation_limit",
       `${where} inflates from ${entry.compressedBytes} to ${entry.sizeBytes} bytes, past the limit of ` +
-        `${limit.maxRatio} to 1. If the file is genuine, raise limits.maxInflation.`,
+        `${limit.maxInflation} to 1. If the file is genuine, raise limits.maxInflation.`,
     );
   }
 }

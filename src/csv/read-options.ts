@@ -1,8 +1,8 @@
 import { SpecError, type Warning } from "../errors.js";
+import { DEFAULT_LIMITS } from "../limits.js";
 import type { Schema } from "../record/schema.js";
 import type { BadRow } from "./bad-row.js";
 import type { Dialect } from "./dialect.js";
-import { DEFAULT_MAX_ROW_BYTES } from "./scan-rules.js";
 import type { SplitOptions } from "./text-batch.js";
 
 /** What rows are read as: arrays of strings, objects of strings, arrays of bytes, or a schema's typed records. */
@@ -61,7 +61,7 @@ export interface Detected {
 /** The kernel's worst case for a row must fit in its 32-bit memory. */
 const MOST_ROW_BYTES = 64 << 20;
 
-export function splitOptionsOf({ as, maxRowBytes = DEFAULT_MAX_ROW_BYTES }: ParseOptions<RowForm>): SplitOptions {
+export function splitOptionsOf({ as, maxRowBytes = DEFAULT_LIMITS.maxRowBytes }: ParseOptions<RowForm>): SplitOptions {
   checkWhole("maxRowBytes", maxRowBytes, MOST_ROW_BYTES);
   return { maxRowBytes, asBytes: as === "bytes", firstLine: 1 };
 }

@@ -1,9 +1,7 @@
 import { RowmillError } from "../errors.js";
 import type { ScanRules } from "../kernel/scanner.js";
+import { DEFAULT_LIMITS } from "../limits.js";
 import type { Dialect } from "./dialect.js";
-
-export const DEFAULT_MAX_ROW_BYTES = 16 << 20;
-export const DEFAULT_MAX_COLUMNS = 16_384;
 
 const LINE_ENDS = ["\n", "\r\n", "\r"];
 
@@ -25,8 +23,8 @@ export function scanRules(dialect: Dialect, shape: Partial<ScanRules> = {}): Sca
     escapeUnquoted: dialect.escapeUnquoted,
     trim: dialect.trim,
     minFields: 1,
-    maxFields: DEFAULT_MAX_COLUMNS,
-    maxRowBytes: DEFAULT_MAX_ROW_BYTES,
+    maxFields: DEFAULT_LIMITS.maxColumns,
+    maxRowBytes: DEFAULT_LIMITS.maxRowBytes,
     bareIsBlank: true,
     ...shape,
   };

@@ -1,4 +1,4 @@
-import type { Limits } from "./spec/limits.js";
+import type { Limits } from "../limits.js";
 import type { StateStore } from "./state-store.js";
 import type { Storage } from "./storage.js";
 import type { Topics } from "./topics.js";

@@ -1,3 +1,4 @@
+import { DEFAULT_LIMITS } from "../limits.js";
 import { type ExactNumber, numberOf } from "./exact-number.js";
 import { convertFrames, faultError, type Framer, parseFrame } from "./frames.js";
 import {
@@ -42,29 +43,27 @@ export interface NdjsonOptions extends ReadOptions {
   onBadLine?: (bad: BadLine) => void | Promise<void>;
 }
 
-const DEFAULT_MAX_ROW_BYTES = 16 * 1024 * 1024;
-const DEFAULT_MAX_DEPTH = 128;
 /** Values are built by recursion, and the stack has room for this. */
 const HIGHEST_MAX_DEPTH = 1000;
 const BYTE_ORDER_MARK = Buffer.from("\ufeff");
 
 /** The value on each line. Blank lines are passed over. */
 export function readNdjson(source: JsonSource, options: NdjsonOptions = {}): AsyncIterable<JsonValue> {
-  return readValues(source, new LineFramer(options.maxRowBytes ?? DEFAULT_MAX_ROW_BYTES), options);
+  return readValues(source, new LineFramer(options.maxRowBytes ?? DEFAULT_LIMITS.maxRowBytes), options);
 }
 
 /** Values that follow one another, with any spaces or none between them. */
 export function readJsonValues(source: JsonSource, options: ReadOptions = {}): AsyncIterable<JsonValue> {
-  return readValues(source, new ValueFramer("values", options.maxRowBytes ?? DEFAULT_MAX_ROW_BYTES), options);
+  return readValues(source, new ValueFramer("values", options.maxRowBytes ?? DEFAULT_LIMITS.maxRowBytes), options);
 }
 
 /** The elements of one array, however long it is. */
 export function readJsonArray(source: JsonSource, options: ReadOptions = {}): AsyncIterable<JsonValue> {
-  return readValues(source, new ValueFramer("array", options.maxRowBytes ?? DEFAULT_MAX_ROW_BYTES), options);
+  return readValues(source, new ValueFramer("array", options.maxRowBytes ?? DEFAULT_LIMITS.maxRowBytes), options);
 }
 
 async function* readValues(source: JsonSource, framer: Framer, options: NdjsonOptions): AsyncIterable<JsonValue> {
-  const maxDepth = Math.min(options.maxDepth ?? DEFAULT_MAX_DEPTH, HIGHEST_MAX_DEPTH);
+  const maxDepth = Math.min(options.maxDepth ?? DEFAULT_LIMITS.maxJsonDepth, HIGHEST_MAX_DEPTH);
   const input = typeof source === "string" ? Buffer.from(source) : source;
   const chunks = input instanceof Uint8Array ? [input] : input;
   for await (const frames of convertFrames(withoutMark(chunks), framer, (frame) => frame)) {

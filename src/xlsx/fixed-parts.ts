@@ -32,7 +32,7 @@ export interface FixedParts {
   styleIndexes: number[];
 }
 
-const NO_LIMITS = { maxRatio: Infinity, graceBytes: Infinity, maxRowBytes: Infinity };
+const NO_LIMITS = { maxInflation: Infinity, inflationGraceBytes: Infinity, maxRowBytes: Infinity };
 
 export async function buildFixedParts(
   view: SheetView,

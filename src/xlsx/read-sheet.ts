@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import type { RandomAccess } from "../archive/zip-reader.js";
 import type { Warning } from "../errors.js";
+import { DEFAULT_LIMITS } from "../limits.js";
 import { openSheet, type SheetCell, type SheetLimits, type SheetOptions, type SheetRow } from "./sheet-reader.js";
 import { bufferAccess } from "./workbook-package.js";
 
@@ -27,15 +28,6 @@ export interface Sheet extends AsyncIterable<ReadRow> {
   /** Grows while the rows are read. */
   warnings: readonly Warning[];
 }
-
-const MIB = 1024 * 1024;
-const DEFAULT_LIMITS: SheetLimits = {
-  maxRatio: 500,
-  graceBytes: 256 * MIB,
-  maxSharedStringsBytes: 512 * MIB,
-  maxRowBytes: 16 * MIB,
-  maxColumns: 16_384,
-};
 
 /** Opens a sheet of the workbook at a path, in memory, or behind ranged reads. Only its shared strings are held. */
 export async function readSheet(source: string | Uint8Array | RandomAccess, options: ReadOptions = {}): Promise<Sheet> {

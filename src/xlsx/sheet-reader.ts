@@ -15,9 +15,9 @@ export type { SheetCell, SheetRow };
 
 /** Past one of these, reading stops with an error that names it. */
 export interface SheetLimits {
-  /** How many times over a part may inflate, once it is past `graceBytes`. */
-  maxRatio: number;
-  graceBytes: number;
+  /** How many times over a part may inflate, once it is past `inflationGraceBytes`. */
+  maxInflation: number;
+  inflationGraceBytes: number;
   maxSharedStringsBytes: number;
   maxRowBytes: number;
   maxColumns: number;

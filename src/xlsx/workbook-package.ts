@@ -5,8 +5,8 @@ import { corruptWorkbook, type XmlElement, type XmlScanner } from "./xml-scanner
 import { scanXml } from "./xml-windows.js";
 
 export interface PackageLimits {
-  maxRatio: number;
-  graceBytes: number;
+  maxInflation: number;
+  inflationGraceBytes: number;
   maxRowBytes: number;
 }
 

@@ -35,7 +35,7 @@ const PACKED = {
     fromBase64,
   ),
 };
-const NO_LIMIT = { maxRatio: Infinity, graceBytes: 0 };
+const NO_LIMIT = { maxInflation: Infinity, inflationGraceBytes: 0 };
 const CORRUPT = { code: "corrupt_input" };
 const unpack = (kind, bytes, size = 65_536, limit = NO_LIMIT) =>
   joined(inflate(kind, reusedChunks(bytes, [size, 0]), limit));
@@ -68,11 +68,15 @@ describe.each(Object.entries(PACKED))("%s", (kind, packed) => {
   });
 
   it("refuses inflation past the limit, but only after the grace", async () => {
-    await expect(unpack(kind, packed.zeros, 65_536, { maxRatio: 100, graceBytes: 1 << 20 })).rejects.toMatchObject({
+    await expect(
+      unpack(kind, packed.zeros, 65_536, { maxInflation: 100, inflationGraceBytes: 1 << 20 }),
+    ).rejects.toMatchObject({
       code: "inflation_limit",
       message: expect.stringContaining("limits.maxInflation"),
     });
-    expect((await unpack(kind, packed.zeros, 65_536, { maxRatio: 100, graceBytes: 8 << 20 })).length).toBe(8 << 20);
+    expect((await unpack(kind, packed.zeros, 65_536, { maxInflation: 100, inflationGraceBytes: 8 << 20 })).length).toBe(
+      8 << 20,
+    );
   });
 
   if (kind === "deflate") return;

@@ -6,7 +6,7 @@ import { ZipWriter } from "../../src/archive/zip-writer.js";
 import { RowmillError } from "../../src/errors.js";
 import { bytesOf, fileOf, zipOf } from "./zip-fixtures.js";
 
-const LIMIT = { maxRatio: 500, graceBytes: 1 << 20 };
+const LIMIT = { maxInflation: 500, inflationGraceBytes: 1 << 20 };
 const TEXT = "id,name\n1,Zoë\n".repeat(20);
 
 async function unzip(bytes, chunkBytes = 65_536) {

@@ -218,6 +218,14 @@ test("a workbook is told from an archive of files", async () => {
   expect(isWorkbook(await listZip(fileOf(zipOf({ "a.csv": "", "workbook.xml": "" }))))).toBe(false);
 });
 
+test("readSheet takes the limit that its refusal says to raise", async () => {
+  const bytes = workbookOf({ S: sheetXml(" ".repeat(1 << 20)) });
+  const rowsWith = async (limits) =>
+    itemsOf(await readSheet(bytes, { limits: { inflationGraceBytes: 1000, ...limits } }));
+  await expect(rowsWith({})).rejects.toThrow("raise limits.maxInflation");
+  expect(await rowsWith({ maxInflation: 10_000 })).toEqual([]);
+});
+
 test("readSheet reads a file that exceljs wrote", async () => {
   const folder = await mkdtemp(join(tmpdir(), "rowmill-"));
   onTestFinished(() => rm(folder, { recursive: true }));

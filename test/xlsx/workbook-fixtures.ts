@@ -2,8 +2,8 @@ import { openSheet } from "../../src/xlsx/sheet-reader.js";
 import { fileOf, itemsOf, zipOf } from "../archive/zip-fixtures.js";
 
 export const LIMITS = {
-  maxRatio: 500,
-  graceBytes: 1 << 22,
+  maxInflation: 500,
+  inflationGraceBytes: 1 << 22,
   maxSharedStringsBytes: 1 << 24,
   maxRowBytes: 1 << 20,
   maxColumns: 16_384,

@@ -170,7 +170,11 @@ describe("writeWorkbook", () => {
   test("strings are inline unless the table has them", async () => {
     const rows = [["a", "b"], { cells: ["a", 1] }];
     const bytes = await written(rows, { sharedStrings: ["b"] });
-    const parts = await WorkbookPackage.open(bufferAccess(bytes), { maxRatio: 500, graceBytes: 0, maxRowBytes: 999 });
+    const parts = await WorkbookPackage.open(bufferAccess(bytes), {
+      maxInflation: 500,
+      inflationGraceBytes: 0,
+      maxRowBytes: 999,
+    });
     expect(await collectSharedStrings(rows)).toEqual(["a", "b"]);
     expect(await parts.text("xl/worksheets/sheet1.xml")).toContain('<is><t>a</t></is></c><c r="B1" t="s"><v>0</v>');
   });

@@ -1,7 +1,7 @@
+import type { Limits } from "../../limits.js";
 import { type Codec, loadCodec } from "../../text/codec.js";
 import type { Packing } from "../plan/plan.js";
 import type { Position } from "../position.js";
-import type { Limits } from "../spec/limits.js";
 import type { Source } from "./source.js";
 import { unpack } from "./unpack.js";
 

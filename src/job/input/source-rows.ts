@@ -1,6 +1,6 @@
 import type { Warning } from "../../errors.js";
+import type { Limits } from "../../limits.js";
 import type { InputPlan } from "../plan/plan.js";
-import { inflationLimit, type Limits } from "../spec/limits.js";
 import { type SourceRow, UNCLOSED_QUOTE } from "./block.js";
 import { DecodedText } from "./decoded-text.js";
 import type { Source } from "./source.js";
@@ -30,7 +30,7 @@ export async function openRows(
   if (format === "xlsx") {
     const { openSheet } = await import("../../xlsx/sheet-reader.js");
     const file = await unpackForRanges(source, input, limits);
-    return openSheet(file, { sheet, range, limits: { ...limits, ...inflationLimit(limits) } });
+    return openSheet(file, { sheet, range, limits });
   }
   const text = new DecodedText(source, input, limits, input.start);
   if (format === "csv") return { rows: longTokenRows(text, input, limits), warnings: [] };

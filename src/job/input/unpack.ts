@@ -1,7 +1,7 @@
 import type { RandomAccess } from "../../archive/zip-reader.js";
 import { quoted, RowmillError } from "../../errors.js";
+import type { Limits } from "../../limits.js";
 import type { Packing } from "../plan/plan.js";
-import { inflationLimit, type Limits } from "../spec/limits.js";
 import type { Source } from "./source.js";
 
 /** The bytes of the table that an object holds, from their start. */
@@ -14,7 +14,7 @@ export async function* unpack(
   else if (compression === "zip") yield* unzip(source, entry, limits);
   else {
     const { inflate } = await import("../../archive/inflate.js");
-    yield* inflate(compression, source.read(), inflationLimit(limits));
+    yield* inflate(compression, source.read(), limits);
   }
 }
 
@@ -23,7 +23,7 @@ async function* unzip(source: Source, entry: Packing["entry"], limits: Limits): 
   const file = await source.randomAccess();
   const found = (await listZip(file)).find(({ name }) => name === entry);
   if (!found) throw new RowmillError("entry_missing", `The ZIP archive has no entry ${quoted(entry ?? "")}.`);
-  yield* readZipEntry(file, found, inflationLimit(limits));
+  yield* readZipEntry(file, found, limits);
 }
 
 /** The same for ranged reads, which a workbook needs. */

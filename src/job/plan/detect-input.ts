@@ -1,11 +1,11 @@
 import type { Warning } from "../../errors.js";
 import { sniffJson } from "../../json/sniff.js";
+import type { Limits } from "../../limits.js";
 import { loadCodec } from "../../text/codec.js";
 import { detectEncoding } from "../../text/detect-encoding.js";
 import type { Source } from "../input/source.js";
 import { takeSample, unpack } from "../input/unpack.js";
 import type { JobSpec, ReadSpec } from "../spec/job-spec.js";
-import type { Limits } from "../spec/limits.js";
 import { detectCsv } from "./detect-csv.js";
 import { detectPacking } from "./detect-packing.js";
 import { detectObjects, detectRowsTable } from "./detect-rows.js";

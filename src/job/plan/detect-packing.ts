@@ -1,10 +1,10 @@
 import { sniffCompression } from "../../archive/compression.js";
 import type { ZipEntry } from "../../archive/zip-reader.js";
 import { quoted, RowmillError } from "../../errors.js";
+import type { Limits } from "../../limits.js";
 import type { Source } from "../input/source.js";
 import { takeSample, unpack, unpackForRanges } from "../input/unpack.js";
 import type { ReadSpec } from "../spec/job-spec.js";
-import { inflationLimit, type Limits } from "../spec/limits.js";
 import type { Packing } from "./plan.js";
 
 const SNIFF_BYTES = 512;
@@ -29,7 +29,7 @@ export async function detectPacking(
     packing.entry = chooseEntry(entries, read.entry);
   } else if (packing.compression !== "none") {
     const { refuseBomb } = await import("../../archive/inflate.js");
-    await refuseBomb(packing.compression, source.read(), inflationLimit(limits));
+    await refuseBomb(packing.compression, source.read(), limits);
   }
   const inner = await sniff(packing);
   if (inner === "zip" && (await listArchive(source, packing, limits)).isWorkbook)

@@ -1,10 +1,10 @@
 import { quoted, type Warning } from "../../errors.js";
+import type { Limits } from "../../limits.js";
 import { HeaderIndex } from "../../record/header-index.js";
 import { cellText, rawText, type SourceRow, UNCLOSED_QUOTE, withoutMargin } from "../input/block.js";
 import { openRows, type RowsInput, type SourceRows } from "../input/source-rows.js";
 import type { Source } from "../input/source.js";
 import type { JobSpec } from "../spec/job-spec.js";
-import type { Limits } from "../spec/limits.js";
 import { skippedLine } from "../tally.js";
 import {
   type DetectedTable,

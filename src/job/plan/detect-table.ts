@@ -1,8 +1,8 @@
 import { RowmillError, type Warning } from "../../errors.js";
 import { detectLayout, type LayoutRow } from "../../layout/detect-layout.js";
 import { RepeatedHeader } from "../../layout/repeated-header.js";
+import type { Limits } from "../../limits.js";
 import type { JobSpec } from "../spec/job-spec.js";
-import type { Limits } from "../spec/limits.js";
 import { type SkippedLine, skippedLine } from "../tally.js";
 import type { InputPlan } from "./plan.js";
 

@@ -1,4 +1,5 @@
 import { SpecError, type Warning } from "../../errors.js";
+import { DEFAULT_LIMITS } from "../../limits.js";
 import { columnLetters } from "../../xlsx/references.js";
 import type { JobContext } from "../context.js";
 import { type Preview, preview } from "../convert/preview.js";
@@ -6,7 +7,6 @@ import { discoverColumns, loadTransform, type Transform } from "../convert/trans
 import type { Source } from "../input/source.js";
 import { shownAddress } from "../spec/addresses.js";
 import type { JobSpec, ReadSpec } from "../spec/job-spec.js";
-import { DEFAULT_LIMITS } from "../spec/limits.js";
 import { MAX_EXAMPLES } from "../tally.js";
 import { detectInput } from "./detect-input.js";
 import type { DetectedTable } from "./detect-table.js";

@@ -1,10 +1,10 @@
 import type { Dialect } from "../../csv/dialect.js";
 import type { Warning } from "../../errors.js";
+import type { Limits } from "../../limits.js";
 import type { Column } from "../../record/column-spec.js";
 import type { WorkbookPlan } from "../../xlsx/workbook-plan.js";
 import type { Position } from "../position.js";
 import type { ReadSpec } from "../spec/job-spec.js";
-import type { Limits } from "../spec/limits.js";
 import type { SkippedLine } from "../tally.js";
 import type { TopicCompression, TopicShape } from "../topics.js";
 import type { Filter } from "./plan-filters.js";

@@ -1,9 +1,9 @@
 // Each option is declared here once. Validation, the JSON Schema and the reference page all come from it.
 import * as z from "zod";
+import { DEFAULT_LIMITS } from "../../limits.js";
 import { FIELD_TYPES } from "../../record/column-spec.js";
 import { canonicalEncoding } from "../../text/encoding-names.js";
 import { OBJECT_FORMATS } from "./addresses.js";
-import { DEFAULT_LIMITS } from "./limits.js";
 
 /** An option that may be left out, with what the reference says of it. */
 export function option<Schema extends z.ZodType>(schema: Schema, description: string): z.ZodOptional<Schema> {

@@ -3,9 +3,9 @@ import { basename, dirname, join } from "node:path";
 import { quoted, SpecError } from "../../errors.js";
 import { isStream, schemeOf, shownAddress, topicOf } from "../../job/spec/addresses.js";
 import { type JobSpec, jobSpecSchema } from "../../job/spec/job-spec.js";
-import { DEFAULT_LIMITS, type Limits } from "../../job/spec/limits.js";
 import { parseSpec, rejectsAddress } from "../../job/spec/parse-spec.js";
 import { validate } from "../../job/spec/validate.js";
+import { DEFAULT_LIMITS, type Limits } from "../../limits.js";
 import { type Allowance, allowsUrl, climbs, covers } from "./allow-list.js";
 import { realPathOf } from "./real-path.js";
 

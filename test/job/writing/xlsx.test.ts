@@ -11,7 +11,7 @@ async function sheetOf(input, spec = {}, options = {}) {
 }
 
 async function partOf(job, name) {
-  const limits = { maxRatio: Infinity, graceBytes: Infinity, maxRowBytes: Infinity };
+  const limits = { maxInflation: Infinity, inflationGraceBytes: Infinity, maxRowBytes: Infinity };
   return (await WorkbookPackage.open(bufferAccess(job.bytes("out.xlsx")), limits)).text(name);
 }
 
