@@ -1,6 +1,7 @@
 import { type Context, Hono, type HonoRequest } from "hono";
 import { reportOf } from "../job/report.js";
 import type { Submitted } from "../triggers/intake.js";
+import { DEFAULT_MAX_MESSAGE_BYTES } from "../triggers/message.js";
 import type { WorkerControl } from "../worker/control.js";
 import { download, filesOf } from "./downloads.js";
 import { submitDrop } from "./drops.js";
@@ -8,15 +9,17 @@ import { dropQuery, listQuery, queryOf } from "./queries.js";
 import { Refusal } from "./refusal.js";
 import { boundedBody, jsonText, jsonValue, requireType } from "./request-body.js";
 
-export interface DropSettings {
+export interface ApiSettings {
   dropFolder?: string;
   maxDropBytes?: number;
+  maxMessageBytes?: number;
 }
 
 const MAX_DROP_BYTES = 2 * 1024 ** 3;
 
 /** The routes that need the token. */
-export function apiRoutes(control: WorkerControl, { dropFolder, maxDropBytes = MAX_DROP_BYTES }: DropSettings): Hono {
+export function apiRoutes(control: WorkerControl, settings: ApiSettings): Hono {
+  const { dropFolder, maxDropBytes = MAX_DROP_BYTES, maxMessageBytes = DEFAULT_MAX_MESSAGE_BYTES } = settings;
   const { jobs } = control;
   const reach = { dropFolder, isEmbedded: control.isEmbedded };
 
@@ -24,7 +27,9 @@ export function apiRoutes(control: WorkerControl, { dropFolder, maxDropBytes = M
     .get("/openapi.json", async (context) => context.json((await import("./openapi.js")).openApiDocument()))
     .get("/api/worker", (context) => context.json({ takesDrops: dropFolder !== undefined, maxDropBytes }))
     .get("/api/jobs", async (context) => context.json({ jobs: await jobs.list(limitOf(context.req)) }))
-    .post("/api/jobs", async (context) => submitted(context, await jobs.submit(await jsonValue(context.req))))
+    .post("/api/jobs", async (context) =>
+      submitted(context, await jobs.submit(await jsonValue(context.req, maxMessageBytes))),
+    )
     .get("/api/jobs/:id", async (context) => context.json(await jobs.report(context.req.param("id"))))
     .post("/api/jobs/:id/cancel", async (context) => {
       refuseForms(context.req);
@@ -60,7 +65,7 @@ export function apiRoutes(control: WorkerControl, { dropFolder, maxDropBytes = M
       if (!control.takeWebhook) {
         throw new Refusal(404, "webhook_off", "This worker has no webhook. Add one to the triggers in its config.");
       }
-      await control.takeWebhook(await jsonText(context.req));
+      await control.takeWebhook(await jsonText(context.req, maxMessageBytes));
       return context.json({ status: "ok" });
     });
 }

@@ -4,7 +4,7 @@ import { codeOf, messageOf, quoted, RowmillError } from "../errors.js";
 import type { Log } from "../triggers/intake.js";
 import type { WorkerControl } from "../worker/control.js";
 import { type Access, crossSiteRefusal, hostRefusal, tokenRefusal } from "./access.js";
-import { apiRoutes, type DropSettings } from "./api.js";
+import { apiRoutes, type ApiSettings } from "./api.js";
 import { pageRoutes } from "./page-routes.js";
 import { probeRoutes } from "./probes.js";
 import { errorResponse, Refusal } from "./refusal.js";
@@ -30,7 +30,7 @@ const browserRules = secureHeaders({
 });
 
 /** Every route, in order of trust: each is behind the checks above it. */
-export function createApp(control: WorkerControl, settings: Access & DropSettings, log: Log): Hono {
+export function createApp(control: WorkerControl, settings: Access & ApiSettings, log: Log): Hono {
   const app = new Hono();
   app.use(browserRules, (context, next) => {
     context.res.headers.set("Cache-Control", "no-store");

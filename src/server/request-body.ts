@@ -4,8 +4,6 @@ import type { HonoRequest } from "hono";
 import { messageOf, printable } from "../errors.js";
 import { Refusal } from "./refusal.js";
 
-export const MAX_JSON_BYTES = 256 * 1024;
-
 /** No caller asks for a type that an HTML form can send, so a browser asks leave before another site sends one. */
 export function requireType(request: HonoRequest, type: string): void {
   if (request.header("Content-Type")?.split(";")[0]?.trim().toLowerCase() === type) return;
@@ -33,15 +31,16 @@ export function boundedBody(request: HonoRequest, maxBytes: number, advice: stri
   })();
 }
 
-export async function jsonText(request: HonoRequest): Promise<string> {
+export async function jsonText(request: HonoRequest, maxBytes: number): Promise<string> {
   requireType(request, "application/json");
-  const bytes = await buffer(boundedBody(request, MAX_JSON_BYTES, "A message names its input; it does not hold it."));
+  const advice = "A message names its input; it does not hold it. For a longer spec, raise limits.maxMessageBytes.";
+  const bytes = await buffer(boundedBody(request, maxBytes, advice));
   if (!isUtf8(bytes)) throw new Refusal(400, "invalid_json", "The body is not UTF-8, as JSON must be.");
   return new TextDecoder().decode(bytes);
 }
 
-export async function jsonValue(request: HonoRequest): Promise<unknown> {
-  const text = await jsonText(request);
+export async function jsonValue(request: HonoRequest, maxBytes: number): Promise<unknown> {
+  const text = await jsonText(request, maxBytes);
   try {
     return JSON.parse(text);
   } catch (error) {

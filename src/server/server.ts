@@ -17,6 +17,7 @@ export interface ServerSettings {
   token?: string;
   /** Where files dropped on the page go, with their results. Without it the page takes none. */
   dropFolder?: string;
+  maxMessageBytes?: number;
 }
 
 export interface RunningServer {
@@ -44,7 +45,7 @@ export async function startServer(control: WorkerControl, settings: ServerSettin
     log.warn({ address }, "Only the probes and metrics are served. For the API and the page, set http.token.");
   }
   try {
-    const app = createApp(control, { isLocal, token: settings.token, dropFolder: settings.dropFolder }, log);
+    const app = createApp(control, { ...settings, isLocal }, log);
     const listener = getRequestListener(app.fetch, {
       // The worker may be part of a larger program, whose Request and Response are its own.
       overrideGlobalObjects: false,

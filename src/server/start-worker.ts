@@ -9,6 +9,7 @@ import type { WorkerControl } from "../worker/control.js";
 import { openLog } from "../worker/log.js";
 import { shortened } from "../worker/units.js";
 import { openWorker } from "../worker/worker.js";
+import type { RunningServer } from "./server.js";
 
 const DEFAULT_PORT = 4680;
 
@@ -67,18 +68,15 @@ function logStart(log: Log, { stateAddress: state, redis, concurrency, routing }
     log.warn({}, "The config has routes, and no triggers to bring them files. Add one, such as `- poll: uploads/`.");
 }
 
-async function serve(
-  control: WorkerControl,
-  { http }: Settings,
-  log: Log,
-): Promise<{ url: string; close(): Promise<void> } | undefined> {
+async function serve(control: WorkerControl, { http, policy }: Settings, log: Log): Promise<RunningServer | undefined> {
   if (!http) return undefined;
   const { startServer } = await import("./server.js");
+  const listen = (port: number): Promise<RunningServer> =>
+    startServer(control, { ...http, port, maxMessageBytes: policy.maxMessageBytes }, log);
   try {
-    return await startServer(control, { ...http, port: http.port ?? DEFAULT_PORT }, log);
+    return await listen(http.port ?? DEFAULT_PORT);
   } catch (error) {
-    const isTaken = [error, (error as Error).cause].some((each) => codeOf(each) === "EADDRINUSE");
-    if (http.port !== undefined || !isTaken) throw error;
-    return startServer(control, { ...http, port: 0 }, log);
+    if (http.port !== undefined || codeOf(error) !== "port_taken") throw error;
+    return listen(0);
   }
 }

@@ -1,6 +1,6 @@
 import { quoted } from "../errors.js";
 
-const MAX_MESSAGE_BYTES = 256 << 10;
+export const DEFAULT_MAX_MESSAGE_BYTES = 256 << 10;
 
 /** One thing that a message says. */
 export type Notice =
@@ -11,7 +11,7 @@ export type Notice =
   | { kind: "unreadable"; why: string };
 
 /** Reads a job spec, or bucket events as S3, SNS, EventBridge and S3-compatible stores send them. */
-export function readMessage(body: string, maxBytes = MAX_MESSAGE_BYTES): Notice[] {
+export function readMessage(body: string, maxBytes = DEFAULT_MAX_MESSAGE_BYTES): Notice[] {
   const sizeBytes = Buffer.byteLength(body);
   if (sizeBytes > maxBytes) return [unreadable(`The message has ${sizeBytes} bytes, and the limit is ${maxBytes}.`)];
   if (body.trim() === "") return [{ kind: "ignored", why: "it is empty" }];

@@ -139,3 +139,17 @@ describeWith(["s3"], "a bucket event sent to the webhook", () => {
     expect(String(await getObject(`s3://${name}/out/a b.ndjson`))).toBe('{"id":"1","name":"Alder"}\n');
   });
 });
+
+it("takes a body as long as limits.maxMessageBytes allows", async () => {
+  const worker = await realWorker({ limits: { maxMessageBytes: 400_000 } });
+  const input = join(worker.folder, "a.csv");
+  await writeFile(input, "a\n1\n");
+  const specOf = (length) => ({
+    input,
+    where: [{ column: "a", notEquals: "x".repeat(length) }],
+    outputs: [{ to: join(worker.folder, "b.csv") }],
+  });
+  expect((await worker.post("/api/jobs", specOf(300_000))).status).toBe(201);
+  expect((await worker.post("/webhook", specOf(300_000))).status).toBe(200);
+  expect(await refusalOf(worker.post("/api/jobs", specOf(400_000)))).toBe("413 body_too_large");
+});

@@ -10,7 +10,7 @@ import { JSON_TYPE, newLog } from "./stand-in.js";
 export const PATIENCE = { timeout: 40_000, interval: 50 };
 
 /** An embedded worker whose messages may read and write in `folder`, and read from `source`. */
-export async function realWorker({ token = undefined, source = undefined, routes = [] } = {}) {
+export async function realWorker({ token = undefined, source = undefined, routes = [], limits = {} } = {}) {
   const root = tempFolder();
   const folder = join(root, "data");
   await mkdir(folder);
@@ -20,6 +20,7 @@ export async function realWorker({ token = undefined, source = undefined, routes
     allow: { read: [folder, ...(source ? [source] : [])], write: [folder] },
     triggers: [{ webhook: true }],
     routes,
+    limits,
     http: { port: 0, token },
   };
   const { url, stop } = await startWorker(config, { log: newLog() });

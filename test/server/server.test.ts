@@ -3,7 +3,7 @@ import { get, request } from "node:http";
 import { json } from "node:stream/consumers";
 import { expect, it, vi } from "vitest";
 import { RowmillError, SpecError } from "../../src/errors.js";
-import { MAX_JSON_BYTES } from "../../src/server/request-body.js";
+import { DEFAULT_MAX_MESSAGE_BYTES } from "../../src/triggers/message.js";
 import { appOf, JSON_TYPE, newLog, refusalOf, reportWith, serve, standIn } from "./stand-in.js";
 
 const post = (body) => ({ method: "POST", headers: JSON_TYPE, body, duplex: "half" });
@@ -41,9 +41,9 @@ it("takes a body of 256 KiB and no more, whether or not its length is declared",
   const control = standIn();
   const { url } = await serve(control);
   for (const wrap of [(text) => text, (text) => new Blob([text]).stream()]) {
-    expect((await fetch(`${url}/webhook`, post(wrap("{}".padEnd(MAX_JSON_BYTES))))).status).toBe(200);
+    expect((await fetch(`${url}/webhook`, post(wrap("{}".padEnd(DEFAULT_MAX_MESSAGE_BYTES))))).status).toBe(200);
     for (const path of ["/webhook", "/api/jobs"]) {
-      expect(await refusalOf(fetch(url + path, post(wrap("{}".padEnd(MAX_JSON_BYTES + 1)))))).toBe(
+      expect(await refusalOf(fetch(url + path, post(wrap("{}".padEnd(DEFAULT_MAX_MESSAGE_BYTES + 1)))))).toBe(
         "413 body_too_large",
       );
     }
@@ -54,7 +54,7 @@ it("takes a body of 256 KiB and no more, whether or not its length is declared",
 it("refuses a body that is too large without waiting for its end", async () => {
   const { url } = await serve(standIn());
   const sending = request(`${url}/api/jobs`, post()).on("error", () => {});
-  sending.write(" ".repeat(MAX_JSON_BYTES + 1));
+  sending.write(" ".repeat(DEFAULT_MAX_MESSAGE_BYTES + 1));
   const [response] = await once(sending, "response");
   expect(response.statusCode).toBe(413);
   sending.destroy();

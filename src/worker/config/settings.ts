@@ -6,6 +6,7 @@ import { absoluteAddress, schemeOf } from "../../job/spec/addresses.js";
 import { invalid, validate } from "../../job/spec/validate.js";
 import { type KafkaSettings, kafkaSettingsFromEnv } from "../../kafka/settings.js";
 import type { StorageOptions } from "../../storage/open-storage.js";
+import { DEFAULT_MAX_MESSAGE_BYTES } from "../../triggers/message.js";
 import { checkRouting } from "../../triggers/triggers.js";
 import { stateAddress } from "../adapters.js";
 import { parseAllowList } from "../trust/allow-list.js";
@@ -66,7 +67,7 @@ function settingsOf(config: WorkerConfig, file: string | undefined): Settings {
   const redis = url ? { url, name: config.queue ?? (ROWMILL_QUEUE || "rowmill") } : undefined;
   const isEmbedded = !redis && schemeOf(state) === "file";
   const { partBytes, stallTimeoutMs, sync, sweepMs, ...jobTuning } = config.tuning ?? {};
-  const { maxMessageBytes = 256 << 10, ...limits } = config.limits ?? {};
+  const { maxMessageBytes = DEFAULT_MAX_MESSAGE_BYTES, ...limits } = config.limits ?? {};
   const { triggers = [], routes = [], reports, retention = "14d", threads } = config;
   const transforms = Object.fromEntries(
     Object.entries(config.transforms ?? {}).map(([name, path]) => [name, resolve(folder, path)]),
