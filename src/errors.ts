@@ -35,6 +35,11 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
 
+/** Whether another attempt may well succeed. */
+export function isRetryable(error: unknown): boolean {
+  return error instanceof RowmillError && error.outcome === "retry";
+}
+
 /** A user's text for a message: quoted, cut short, and with no character that a terminal would obey. */
 export function quoted(text: string, maxLength = 60): string {
   const shown = text.length > maxLength ? `${text.slice(0, maxLength)}…` : text;

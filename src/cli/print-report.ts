@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { messageOf, printable, quoted, RowmillError } from "../errors.js";
 import { describeReject } from "../job/reject-threshold.js";
 import type { Report } from "../job/report.js";
-import { counted, formatCount, shortened } from "../worker/units.js";
+import { counted, formatCount, shortened } from "../worker/display.js";
 import { exitStatusOfReport } from "./exit.js";
 
 const SHOWN_EXAMPLES = 3;

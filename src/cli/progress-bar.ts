@@ -1,5 +1,5 @@
 import type { TaskProgress } from "../job/context.js";
-import { counted, formatBytes } from "../worker/units.js";
+import { counted, formatBytes } from "../worker/display.js";
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 24;

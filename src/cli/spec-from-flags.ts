@@ -1,6 +1,7 @@
 import { quoted, SpecError } from "../errors.js";
 import { schemeOf, shownAddress, splitAddress } from "../job/spec/addresses.js";
-import { isMapping, readYamlFile } from "../worker/yaml-file.js";
+import { isMapping } from "../mappings.js";
+import { readYamlFile } from "../worker/yaml-file.js";
 import type { JobFlags } from "./job-flags.js";
 
 type Loose = Record<string, unknown>;

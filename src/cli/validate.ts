@@ -3,9 +3,10 @@ import * as z from "zod";
 import { printable } from "../errors.js";
 import { jobSpecSchema } from "../job/spec/job-spec.js";
 import { parseSpec } from "../job/spec/parse-spec.js";
+import { isMapping } from "../mappings.js";
 import { configSchema } from "../worker/config/config-schema.js";
 import { loadSettings } from "../worker/config/settings.js";
-import { isMapping, readYamlFile } from "../worker/yaml-file.js";
+import { readYamlFile } from "../worker/yaml-file.js";
 
 /** A file is taken for whichever of the two it has more keys of, so that a misspelt key gets the right advice. */
 export async function validate(file: string): Promise<void> {

@@ -3,6 +3,9 @@ import type { StateStore } from "./state-store.js";
 import type { Storage } from "./storage.js";
 import type { Topics } from "./topics.js";
 
+/** Past this, one thread that reads and writes cannot keep the others fed. */
+export const MAX_DEFAULT_THREADS = 4;
+
 /** How jobs are run on this machine. None of it changes what a job writes, except the sizes saved in a new plan. */
 export interface JobSettings {
   /** The threads that convert one task's blocks, this one included. Default 1. */

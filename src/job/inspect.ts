@@ -4,12 +4,12 @@ import { fieldOf } from "../record/column-field.js";
 import type { JobContext } from "./context.js";
 import { type CellValue, KIND_OF_FIELD } from "./convert/column-rule.js";
 import { rowOf, type TransformRow } from "./convert/transform.js";
+import { inputMissing } from "./faults.js";
 import { Source } from "./input/source.js";
 import { planReading } from "./plan/plan-reading.js";
 import type { ReadingPlan } from "./plan/plan.js";
 import { distinctWarnings, type ReportedColumn, reportedColumns } from "./report.js";
 import type { JobSpec, ReadSpec } from "./spec/job-spec.js";
-import { inputMissing } from "./state/jobs.js";
 import type { Reject, SkippedLine } from "./tally.js";
 
 const PREVIEW_ROWS = 10;

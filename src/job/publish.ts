@@ -1,5 +1,6 @@
 import { quoted, RowmillError, type Warning } from "../errors.js";
-import { allSettled, type Reached, saveCheckpoint } from "./pump.js";
+import { allSettled } from "../stream/waits.js";
+import { type Reached, saveCheckpoint } from "./pump.js";
 import { judgeRejects } from "./reject-threshold.js";
 import { type Destination, destinationsOf } from "./sinks/destinations.js";
 import type { Task } from "./sinks/open-sinks.js";

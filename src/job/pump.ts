@@ -1,3 +1,4 @@
+import { allSettled } from "../stream/waits.js";
 import { convertBlocks } from "./convert/convert-blocks.js";
 import type { Block } from "./input/block.js";
 import { readBlocks } from "./input/read-blocks.js";
@@ -87,12 +88,6 @@ export async function saveCheckpoint({ job, lease, context }: Task, checkpoint: 
     lease.progress = { ...lease.progress, outputs: checkpoint.sinks.map(({ rows, bytes }) => ({ rows, bytes })) };
   await lease.update({ checkpoint, attempts: 1, error: undefined });
   await new Tails(context.state, job.id).removeReplaced(before, checkpoint.sinks);
-}
-
-/** As `Promise.all`, but it fails only once all have ended, so that none is left running on a buffer. */
-export async function allSettled<Result>(promises: Promise<Result>[]): Promise<Result[]> {
-  await Promise.allSettled(promises);
-  return Promise.all(promises);
 }
 
 /** Takes checkpoints behind the writing, one at a time. */

@@ -1,6 +1,7 @@
-import { codeOf, messageOf, RowmillError, SpecError } from "../errors.js";
+import { codeOf, isRetryable, messageOf, RowmillError, SpecError } from "../errors.js";
 import type { JobContext } from "./context.js";
 import { runJobTask, type Step } from "./run-job-task.js";
+import { Jobs } from "./state/jobs.js";
 import { heldForMs, Lease } from "./state/lease.js";
 import { RecordFile } from "./state/record-file.js";
 import {
@@ -72,10 +73,7 @@ export async function runTask(taskId: string, context: JobContext): Promise<Turn
       return latest?.runId === job.runId && !hasEnded(latest);
     },
     // This stops the other children, which would otherwise run on for nothing.
-    onFailed: (failure) =>
-      jobFile.modify((latest) =>
-        latest?.runId === job.runId && !hasEnded(latest) ? { ...latest, ...failure, holder: undefined } : undefined,
-      ),
+    onFailed: (error) => new Jobs(context).fail(job, error),
   });
 }
 
@@ -85,7 +83,7 @@ interface Duty<Value extends TaskRecord> {
   onlyReads?: boolean;
   work: (lease: Lease<Value>, readSignal: AbortSignal) => Promise<Step>;
   isStillWanted?: () => Promise<boolean>;
-  onFailed?: (failure: Partial<TaskRecord>) => Promise<unknown>;
+  onFailed?: (error: JobError) => Promise<void>;
 }
 
 async function takeTurn<Value extends TaskRecord>(
@@ -166,21 +164,15 @@ async function recordFault<Value extends TaskRecord>(
     await lease.end({ status: "queued" });
     return { next: "again", afterMs: 0, because: "fault", error };
   }
-  if (
-    thrown instanceof RowmillError &&
-    thrown.outcome === "retry" &&
-    mayTryAgain &&
-    (isPlanned(job) || !context.isAttended)
-  ) {
+  if (isRetryable(thrown) && mayTryAgain && (isPlanned(job) || !context.isAttended)) {
     const afterMs = Math.round(Math.min(MAX_BACKOFF_MS, backoffMs * 2 ** (attempts - 1)) * (0.75 + Math.random() / 2));
     await lease.end({ status: "queued", error, notBefore: new Date(Date.now() + afterMs).toISOString() });
     return { next: "again", afterMs, because: "fault", error };
   }
 
-  const failure = { status: "failed", error, finishedAt: new Date().toISOString() } as const;
   const releases = HOPELESS.has(error.code) || (!checkpoint && !job.cuts);
-  await lease.end(failure);
-  await duty.onFailed?.(failure);
+  await lease.end({ status: "failed", error, finishedAt: new Date().toISOString() });
+  await duty.onFailed?.(error);
   // What cannot be freed now is freed when the record expires.
   if (releases) await releaseJob(duty.job(lease), context).catch(() => {});
   return { next: "nothing" };

@@ -1,3 +1,4 @@
+import { bufferOf } from "../stream/byte-views.js";
 import { JsonFault, JsonScanner, orFault } from "./json-scanner.js";
 
 const KEY = String.raw`\{\s*"(?:[^"\\\n]|\\.)*"\s*:`;
@@ -12,7 +13,7 @@ const LINES_TO_TRY = 10;
  * with one: the first value must parse, and be followed by no delimiter.
  */
 export function sniffJson(sample: Uint8Array): "ndjson" | "json" | undefined {
-  const text = Buffer.from(sample.buffer, sample.byteOffset, sample.length).toString().trimStart();
+  const text = bufferOf(sample).toString().trimStart();
   if (text.startsWith("[")) return sniffArray(text);
   return text.startsWith("{") ? sniffObjects(text) : undefined;
 }

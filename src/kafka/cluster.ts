@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { codeOf, RowmillError, SpecError } from "../errors.js";
+import { pause, unlessAborted } from "../stream/waits.js";
 import { BrokerConnection } from "./broker-connection.js";
 import { isConnectionFault, isPassingRefusal } from "./faults.js";
 import {
@@ -9,7 +10,6 @@ import {
   type KafkaSettings,
   parseBrokerAddress,
 } from "./settings.js";
-import { pause, unlessAborted } from "./waits.js";
 
 /** A broker serves one request at a time on each connection, so writers that run at once spread over a few. */
 const LANES = 4;

@@ -22,6 +22,14 @@ export interface ClusterMetadata {
 }
 
 type PerTopic<T> = { topic: string; partitions: T[] }[];
+type Reply<Partition> = Promise<{ responses: { partitions: Partition[] }[] }>;
+type Offsets = Reply<{ partition: number; offset: string }>;
+
+export interface ReadRequest<Fields> {
+  isolationLevel?: number;
+  maxWaitTime?: number;
+  topics: PerTopic<{ partition: number } & Fields>;
+}
 
 /** The requests that kafkajs encodes for us. Each throws an error with a `type` if the broker refuses. */
 export interface Broker {
@@ -35,7 +43,10 @@ export interface Broker {
   describeConfigs(request: {
     resources: { type: number; name: string; configNames: string[] }[];
   }): Promise<{ resources: { configEntries: { configName: string; configValue: string | null }[] }[] }>;
-  listOffsets(request: { topics: PerTopic<{ partition: number; timestamp: number }> }): Promise<unknown>;
+  listOffsets(request: ReadRequest<{ timestamp: number }>): Offsets;
+  offsetFetch(request: { groupId: string; topics: PerTopic<{ partition: number }> }): Offsets;
+  /** Aborted records come marked as control records. */
+  fetch(request: ReadRequest<{ fetchOffset: string; maxBytes: number }>): Reply<FetchedPartition>;
   findGroupCoordinator(request: {
     groupId: string;
     coordinatorType: number;
@@ -108,7 +119,7 @@ interface Connection {
   processData: (data: Buffer) => void;
 }
 
-type Fetch = (this: Broker, request: unknown) => Promise<{ responses: { partitions: FetchedPartition[] }[] }>;
+type Fetch = (this: Broker, ...request: Parameters<Broker["fetch"]>) => Reply<FetchedPartition>;
 
 interface Modules {
   broker: { new (options: object): Broker; prototype: { fetch: Fetch } };

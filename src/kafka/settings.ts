@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { messageOf, quoted, SpecError } from "../errors.js";
+import { withoutUndefined } from "../mappings.js";
 
 const SASL_MECHANISMS = ["plain", "scram-sha-256", "scram-sha-512"] as const;
 const DEFAULT_PORT = 9092;
@@ -41,7 +42,7 @@ export function kafkaSettingsFromEnv(env: Env): KafkaSettings | undefined {
   const brokers = env.KAFKA_BROKERS?.split(/[\s,]+/).filter(Boolean) ?? [];
   if (brokers.length === 0) return undefined;
   brokers.forEach(parseBrokerAddress);
-  return withoutUnset({
+  return withoutUndefined({
     brokers,
     clientId: env.KAFKA_CLIENT_ID || undefined,
     tls: tlsFrom(env),
@@ -67,7 +68,7 @@ export function formatBrokerAddress({ host, port }: BrokerAddress): string {
 function tlsFrom(env: Env): KafkaSettings["tls"] {
   const enabled = flag(env, "KAFKA_TLS");
   if (enabled === false) return false;
-  const options = withoutUnset({
+  const options = withoutUndefined({
     ca: fileText(env, "KAFKA_TLS_CA_FILE"),
     cert: fileText(env, "KAFKA_TLS_CERT_FILE"),
     key: fileText(env, "KAFKA_TLS_KEY_FILE"),
@@ -105,10 +106,6 @@ function fileText(env: Env, name: string): string | undefined {
   } catch (error) {
     throw invalid(`${name} names a file that cannot be read: ${messageOf(error)}.`);
   }
-}
-
-function withoutUnset<T extends object>(values: T): T {
-  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as T;
 }
 
 function invalid(message: string): SpecError {

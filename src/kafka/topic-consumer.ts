@@ -1,12 +1,12 @@
 import type { Socket } from "node:net";
 import type { Consumer, EachBatchPayload, SASLOptions } from "kafkajs";
+import { pause, settledWithin, unlessAborted } from "../stream/waits.js";
 import { registerCodecs } from "./compression.js";
 import { topicFault } from "./faults.js";
 import { KafkaTopics } from "./kafka-topics.js";
 import { mendKafkajs, SILENT } from "./kafkajs-internals.js";
 import { DEFAULT_CLIENT_ID, DEFAULT_REQUEST_TIMEOUT_MS, type KafkaSettings, parseBrokerAddress } from "./settings.js";
 import { CONNECT_TIMEOUT_MS, openSocket } from "./socket.js";
-import { pause, settledWithin, unlessAborted } from "./waits.js";
 
 const SESSION_TIMEOUT_MS = 15_000;
 const HEARTBEAT_INTERVAL_MS = 1000;
@@ -107,7 +107,7 @@ class GroupMember {
     } finally {
       this.#leaving.abort();
       await this.#delivery.catch(() => {});
-      await settledWithin(consumer.disconnect(), LEAVE_TIMEOUT_MS);
+      await settledWithin(LEAVE_TIMEOUT_MS, consumer.disconnect());
       this.#left = true;
       for (const socket of this.#sockets) socket.destroy(new Error("The consumer has stopped"));
     }

@@ -1,4 +1,5 @@
 import { RowmillError } from "../errors.js";
+import { TOPIC_NAME } from "../job/spec/addresses.js";
 import type { BrokerConnection } from "./broker-connection.js";
 import type { Cluster } from "./cluster.js";
 import { refusalOf, topicLabel } from "./faults.js";
@@ -133,7 +134,7 @@ export async function readConfig(
 }
 
 function checkName(topic: string): void {
-  if (/^(?!\.\.?$)[\w.-]{1,249}$/.test(topic)) return;
+  if (TOPIC_NAME.test(topic)) return;
   throw new RowmillError(
     "invalid_topic",
     `${topicLabel(topic)} has a name that Kafka does not allow. Use up to 249 of a-z, A-Z, 0-9, ".", "_" and "-".`,

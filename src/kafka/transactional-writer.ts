@@ -1,5 +1,6 @@
 import { RowmillError } from "../errors.js";
 import type { RecordRun, TopicTarget, TopicWriter } from "../job/topics.js";
+import { settledWithin, unlessAborted } from "../stream/waits.js";
 import type { Cluster } from "./cluster.js";
 import { loadCompressor } from "./compression.js";
 import { Coordinator } from "./coordinator.js";
@@ -9,7 +10,6 @@ import { MarkStore } from "./mark-store.js";
 import { planRequests, ProducePipeline } from "./produce-pipeline.js";
 import type { BrokerAddress } from "./settings.js";
 import type { TopicDirectory } from "./topic-directory.js";
-import { settledWithin, unlessAborted } from "./waits.js";
 
 /** Also the longest that a dead writer's open transaction holds up the topic's readers. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
@@ -120,7 +120,7 @@ export class TransactionalWriter implements TopicWriter {
     this.#ended.abort(new RowmillError("kafka_closed", "The Kafka writer has been closed.", { outcome: "retry" }));
     if (this.#inTransaction) {
       const deadline = new AbortController();
-      await settledWithin(this.#abortTransaction(deadline.signal), ABORT_TIMEOUT_MS);
+      await settledWithin(ABORT_TIMEOUT_MS, this.#abortTransaction(deadline.signal));
       deadline.abort();
     }
     this.#cluster.leaveLane(this.#lane);

@@ -1,20 +1,21 @@
-import { Decompress } from "fzstd";
+import { Readable } from "node:stream";
+import { inflateZstd } from "../archive/inflate-zstd.js";
 import type { Codec } from "./compression.js";
 
 const LEVEL = 3;
 
 let encoder: ReturnType<typeof loadEncoder> | undefined;
 
-/** fzstd does the reading: the encoder's package needs a frame to state its size, and Java's frames do not. */
+/** The encoder's package cannot do the reading: it needs a frame to state its size, and Java's frames do not. */
 export const zstd: Codec = {
   compress: async (bytes) => (await (encoder ??= loadEncoder()))(bytes),
 
-  decompress(bytes, maxBytes) {
-    const parts: Uint8Array[] = [];
-    new Decompress((part) => {
+  async decompress(bytes, maxBytes) {
+    const parts: Buffer[] = [];
+    for await (const { bytes: part } of inflateZstd(Readable.from([bytes]))) {
       if ((maxBytes -= part.length) < 0) throw new Error("A zstd batch inflates past the limit");
-      parts.push(part);
-    }).push(bytes, true);
+      parts.push(Buffer.from(part));
+    }
     return Buffer.concat(parts);
   },
 };

@@ -1,9 +1,9 @@
 import { DelayedError, type Job, type JobsOptions, Queue, WaitingChildrenError, Worker } from "bullmq";
 import type { Redis } from "ioredis";
+import { settledWithin } from "../stream/waits.js";
 import { Noticeboard } from "./noticeboard.js";
 import { connectRedis, explained, redisFault } from "./redis-connection.js";
 import { type Backlog, type Consumer, guarded, type TaskQueue } from "./task-queue.js";
-import { within } from "./within.js";
 
 /** The BullMQ job name of an entry whose id is a task's. An entry with any other name holds a message. */
 const TASK = "rowmill-task";
@@ -94,11 +94,11 @@ export class BullQueue implements TaskQueue {
 
   async close(graceMs = 0): Promise<void> {
     if (this.#consuming) {
-      await within(graceMs, this.#consuming.worker.close(graceMs === 0));
+      await settledWithin(graceMs, this.#consuming.worker.close(graceMs === 0));
       this.#consuming.redis.disconnect();
     }
     this.notices.close();
-    await within(500, this.#queue.close());
+    await settledWithin(500, this.#queue.close());
     this.#redis.disconnect();
   }
 

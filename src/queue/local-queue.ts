@@ -1,5 +1,5 @@
+import { settledWithin } from "../stream/waits.js";
 import { type Backlog, type Consumer, guarded, type TaskQueue } from "./task-queue.js";
-import { within } from "./within.js";
 
 interface Entry {
   id: string;
@@ -35,7 +35,7 @@ export class LocalQueue implements TaskQueue {
   async close(graceMs = 0): Promise<void> {
     this.#consumer = undefined;
     for (const { delay } of this.#entries.values()) clearTimeout(delay);
-    await within(graceMs, Promise.all(this.#turns));
+    await settledWithin(graceMs, Promise.all(this.#turns));
   }
 
   #entryOf(id: string): Entry {

@@ -5,6 +5,7 @@ import { inferType, type Inference } from "./infer-type.js";
 import { isReadFromFile, locateColumns } from "./locate-columns.js";
 import { Misfit } from "./misfit.js";
 import { SpellingDetector } from "./spelling-detector.js";
+import { spellingOf } from "./spelling-options.js";
 
 export interface ColumnsInput {
   declared?: readonly ColumnSpec[];
@@ -149,20 +150,9 @@ function fallbackOf(spec: ColumnSpec, type: FieldType, spelling: Spelling): stri
   return canonical instanceof Misfit ? readAs(givenSpelling(spec, {})) : canonical;
 }
 
-const SPELLING_KEYS = [
-  "decimal",
-  "thousands",
-  "dateOrder",
-  "dateSerials",
-  "timeZone",
-  "nullWords",
-  "trueWords",
-  "falseWords",
-] as const;
-
 /** The column's own options over the job's. The two marks go together, lest one of each make a pair that clashes. */
 function givenSpelling(spec: ColumnSpec, defaults: Spelling): Spelling {
-  const spelling = { ...pick(defaults, SPELLING_KEYS), ...pick(spec, SPELLING_KEYS) };
+  const spelling = { ...spellingOf(defaults), ...spellingOf(spec) };
   if (spelling.decimal !== spelling.thousands) return spelling;
   return { ...spelling, decimal: spec.decimal, thousands: spec.thousands };
 }
@@ -173,13 +163,9 @@ function isNumberType(type: FieldType): boolean {
 
 /** Only the options that bear on a type, so that a report shows no others. */
 function spellingFor(type: FieldType, spelling: Spelling): Spelling {
-  if (isNumberType(type)) return pick(spelling, ["decimal", "thousands", "nullWords"]);
-  if (type === "timestamp") return pick(spelling, ["dateOrder", "dateSerials", "timeZone", "nullWords"]);
-  if (type === "date") return pick(spelling, ["dateOrder", "dateSerials", "nullWords"]);
-  if (type === "time") return pick(spelling, ["dateSerials", "nullWords"]);
-  return pick(spelling, type === "boolean" ? ["trueWords", "falseWords", "nullWords"] : ["nullWords"]);
-}
-
-function pick(spelling: Spelling, keys: readonly (keyof Spelling)[]): Spelling {
-  return Object.fromEntries(keys.filter((key) => spelling[key] !== undefined).map((key) => [key, spelling[key]]));
+  if (isNumberType(type)) return spellingOf(spelling, ["decimal", "thousands", "nullWords"]);
+  if (type === "timestamp") return spellingOf(spelling, ["dateOrder", "dateSerials", "timeZone", "nullWords"]);
+  if (type === "date") return spellingOf(spelling, ["dateOrder", "dateSerials", "nullWords"]);
+  if (type === "time") return spellingOf(spelling, ["dateSerials", "nullWords"]);
+  return spellingOf(spelling, type === "boolean" ? ["trueWords", "falseWords", "nullWords"] : ["nullWords"]);
 }

@@ -3,7 +3,7 @@ import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type * as z from "zod";
-import { RowmillError } from "../errors.js";
+import { isRetryable } from "../errors.js";
 import { splitAddress } from "../job/spec/addresses.js";
 import type { JobSpec } from "../job/spec/job-spec.js";
 import type { Submitted } from "../triggers/intake.js";
@@ -38,7 +38,7 @@ export async function submitDrop(
     return await control.submitTrusted(spec);
   } catch (error) {
     // After a passing fault the job may be there all the same, and will want its input.
-    const isWanted = mayBeStored && error instanceof RowmillError && error.outcome === "retry";
+    const isWanted = mayBeStored && isRetryable(error);
     if (!isWanted) await rm(folder, { recursive: true, force: true });
     throw error;
   }

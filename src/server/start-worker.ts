@@ -1,13 +1,13 @@
 import { codeOf } from "../errors.js";
 import type { Report } from "../job/report.js";
-import { within } from "../queue/within.js";
+import { settledWithin } from "../stream/waits.js";
 import type { Log } from "../triggers/intake.js";
 import { polledPrefix } from "../triggers/routing.js";
 import type { WorkerConfig } from "../worker/config/config-schema.js";
 import { loadSettings, type Settings } from "../worker/config/settings.js";
 import type { WorkerControl } from "../worker/control.js";
 import { openLog } from "../worker/log.js";
-import { shortened } from "../worker/units.js";
+import { shortened } from "../worker/display.js";
 import { openWorker } from "../worker/worker.js";
 import type { RunningServer } from "./server.js";
 
@@ -50,7 +50,7 @@ export async function startWorker(config?: string | WorkerConfig, options: Worke
     idle: () => worker.idle(),
     async stop() {
       await worker.stop();
-      if (server) await within(500, server.close());
+      if (server) await settledWithin(500, server.close());
     },
   };
 }

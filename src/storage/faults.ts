@@ -7,11 +7,6 @@ export function sourceChanged(address: string): RowmillError {
   return new RowmillError("source_changed", message);
 }
 
-export function outputExists(address: string): RowmillError {
-  const message = `${shown(address)} already exists. Remove it, choose another name, or set ifExists: replace.`;
-  return new RowmillError("output_exists", message);
-}
-
 /** The job answers this by starting the output anew. */
 export function uploadLost(address: string, why: string): RowmillError {
   const message = `The unfinished output for ${shown(address)} ${why}, so it must be written again from its start.`;

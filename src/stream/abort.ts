@@ -1,6 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { giveBack } from "./cursor.js";
 import { END, type Pipe, type Sink, type Source } from "./types.js";
+import { settledWithin } from "./waits.js";
 
 /** How long an aborted run waits for clean-up. A stage that is stuck for longer is closed when it next moves. */
 const CLEAN_UP_WAIT_MS = 1000;
@@ -27,14 +28,9 @@ export async function runUntilAborted(
     return await result;
   } finally {
     signal.removeEventListener("abort", onAbort);
-    if (signal.aborted) await waitAtMost(Promise.allSettled([result, ...valves.map((valve) => valve.shut())]));
+    if (signal.aborted)
+      await settledWithin(CLEAN_UP_WAIT_MS, Promise.allSettled([result, ...valves.map((valve) => valve.shut())]));
   }
-}
-
-async function waitAtMost(cleanUp: Promise<unknown>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  await Promise.race([cleanUp, new Promise((resolve) => (timer = setTimeout(resolve, CLEAN_UP_WAIT_MS)))]);
-  clearTimeout(timer);
 }
 
 /** Stands after each stage, so that an abort reaches those on both sides of one that is stuck. */

@@ -1,11 +1,11 @@
 import { codeOf, messageOf } from "../errors.js";
 import { Cluster } from "../kafka/cluster.js";
 import { topicFault } from "../kafka/faults.js";
+import { hasUnreadMessages } from "../kafka/group-lag.js";
 import type { KafkaSettings } from "../kafka/settings.js";
 import { consumeTopic, type TopicConsumer, type TopicMessage } from "../kafka/topic-consumer.js";
-import { unlessAborted } from "../kafka/waits.js";
+import { unlessAborted } from "../stream/waits.js";
 import type { Dispatcher } from "./dispatcher.js";
-import { hasUnreadMessages } from "./group-lag.js";
 import type { Log } from "./intake.js";
 import type { Lookout } from "./watch.js";
 

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { TOPIC_NAME } from "../job/spec/addresses.js";
 import { jobSpecSchema, option } from "../job/spec/job-spec.js";
 
 const KINDS = ["sqs", "kafka", "poll", "webhook"] as const;
@@ -8,7 +9,7 @@ const waitMs = z.int().min(0).max(86_400_000);
 const url = z.string().refine((given) => /^https?:\/\/[^/@]+(\/|$)/i.test(given) && URL.canParse(given), {
   error: "must be an http(s):// address with no user or password in it",
 });
-const topic = z.string().regex(/^(?!\.\.?$)[\w.-]{1,249}$/, {
+const topic = z.string().regex(TOPIC_NAME, {
   error: "must be a topic's name alone: letters, digits, dots, dashes and underscores",
 });
 

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { digestOf } from "../job/digest.js";
 import { schemeOf, splitAddress } from "../job/spec/addresses.js";
 import type { StoredObject } from "../job/storage.js";
 import { badPattern, splitFixedStart } from "./fixed-start.js";
@@ -94,8 +94,4 @@ function forObject(value: string): string {
 function forTopic(value: string): string {
   const plain = value.replace(/[^\w.-]/gu, "_");
   return /^[ -~]*$/.test(value) ? plain : `${plain}-${digestOf(value, 8)}`;
-}
-
-function digestOf(text: string, length: number): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, length);
 }

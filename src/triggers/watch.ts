@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from "../errors.js";
-import { pause } from "../kafka/waits.js";
+import { pause } from "../stream/waits.js";
 import { isLasting } from "./faults.js";
 import type { Log } from "./intake.js";
 

@@ -1,11 +1,12 @@
-import { codeOf, quoted, RowmillError } from "../errors.js";
+import { codeOf, RowmillError } from "../errors.js";
+import { jobMissing } from "../job/faults.js";
 import type { Report } from "../job/report.js";
 import type { Jobs } from "../job/state/jobs.js";
+import { isUnreadableRecord } from "../job/state/record-file.js";
 import type { JobRecord } from "../job/state/records.js";
 import type { JobControl } from "./control.js";
 
 const READ_AT_ONCE = 16;
-const UNREADABLE = new Set(["record_damaged", "record_too_new", "state_damaged"]);
 
 /**
  * Jobs as the API and the commands see them. `enqueue` has a worker look at a job that has changed, and `onUnreadable`
@@ -19,10 +20,7 @@ export function jobControl(
   async function recordOf(id: string): Promise<JobRecord> {
     const record = await jobs.get(id);
     if (record) return record;
-    throw new RowmillError(
-      "job_missing",
-      `There is no job ${quoted(id)}. \`rowmill jobs\` lists those in this state store.`,
-    );
+    throw jobMissing(id);
   }
 
   async function listed(id: string): Promise<Report[]> {
@@ -30,7 +28,7 @@ export function jobControl(
       const record = await jobs.get(id);
       return record ? [await jobs.report(record)] : [];
     } catch (error) {
-      if (!UNREADABLE.has(codeOf(error) ?? "")) throw error;
+      if (!isUnreadableRecord(codeOf(error))) throw error;
       onUnreadable(error);
       return [];
     }

@@ -1,6 +1,6 @@
 import type { Report } from "../job/report.js";
 import type { Log } from "../triggers/intake.js";
-import { counted, formatCount, shortened } from "./units.js";
+import { counted, formatCount, shortened } from "./display.js";
 
 /** Logs how a job ended. The text of an error or a warning may quote a cell, so it is left to the report. */
 export function logEnding(log: Log, report: Report): void {

@@ -1,4 +1,3 @@
-import type { BullQueue } from "../queue/bull-queue.js";
 import type { TaskQueue } from "../queue/task-queue.js";
 import type { Log } from "../triggers/intake.js";
 import type { Settings } from "./config/settings.js";
@@ -19,11 +18,4 @@ export interface Parts {
   emit: (event: WorkerEvent) => void;
   /** Tells any `submit --wait` about a job, if there is a Redis to tell it through. It never rejects. */
   post: (jobId: string, notice: Notice) => Promise<void>;
-}
-
-/** BullMQ is loaded only if there is a Redis. */
-export async function openSharedQueue({ redis, job }: Settings, patienceMs = 0): Promise<BullQueue | undefined> {
-  if (!redis) return undefined;
-  const { BullQueue } = await import("../queue/bull-queue.js");
-  return BullQueue.open({ ...redis, lockMs: job.leaseMs, patienceMs });
 }

@@ -1,22 +1,22 @@
 import { availableParallelism } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RowmillError } from "../errors.js";
-import type { JobContext, JobSettings, TaskProgress } from "../job/context.js";
+import { type JobContext, type JobSettings, MAX_DEFAULT_THREADS, type TaskProgress } from "../job/context.js";
+import { inputMissing } from "../job/faults.js";
 import type { Report } from "../job/report.js";
 import { runTask } from "../job/run-task.js";
 import { isStream, schemeOf } from "../job/spec/addresses.js";
 import type { JobSpec } from "../job/spec/job-spec.js";
 import { parseSpec } from "../job/spec/parse-spec.js";
-import { inputMissing, Jobs } from "../job/state/jobs.js";
+import { Jobs } from "../job/state/jobs.js";
 import { MemoryStore } from "../job/state/memory-store.js";
 import { hasEnded, type JobError, type JobRecord } from "../job/state/records.js";
 import type { KafkaSettings } from "../kafka/settings.js";
+import { withoutUndefined } from "../mappings.js";
 import { openStateStore } from "../storage/open-state-store.js";
 import { openStorage } from "../storage/open-storage.js";
 import { lazyTopics, stateAddress } from "./adapters.js";
 
-/** Past this, one thread that reads and writes cannot keep the others fed. */
-const MAX_DEFAULT_THREADS = 4;
 const ATTEMPTS = 5;
 
 export interface RunOptions extends JobSettings {
@@ -106,8 +106,4 @@ function isWorthKeeping({ status, checkpoint, ranges, plan }: JobRecord): boolea
 export function alreadyDone(report: Report): Report {
   const message = "A worker has already done this job, so nothing was written. To run it anew, set force (--force).";
   return { ...report, warnings: [...report.warnings, { code: "already_done", message }] };
-}
-
-function withoutUndefined<Value extends object>(value: Value): Value {
-  return Object.fromEntries(Object.entries(value).filter(([, each]) => each !== undefined)) as Value;
 }

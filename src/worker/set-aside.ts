@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { digestOf } from "../job/digest.js";
 import { shownAddress } from "../job/spec/addresses.js";
 import type { StateStore } from "../job/state-store.js";
 import type { SetAside } from "./control.js";
@@ -15,10 +15,7 @@ export class SetAsideMessages {
   }
 
   async add(trigger: string, message: string, reason: string): Promise<void> {
-    const name = createHash("sha256")
-      .update(JSON.stringify([trigger, message, reason]))
-      .digest("hex")
-      .slice(0, 24);
+    const name = digestOf(JSON.stringify([trigger, message, reason]));
     const entry: SetAside = {
       at: new Date().toISOString(),
       trigger,

@@ -30,8 +30,3 @@ export async function openStores(
     },
   };
 }
-
-/** Whether a job is on the open list: it has not ended, or what follows its end is still to be done. */
-export async function isOpen(state: StateStore, id: string): Promise<boolean> {
-  return (await state.get(`open/${id}`)) !== undefined;
-}

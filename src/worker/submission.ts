@@ -6,8 +6,8 @@ import type { JobSpec } from "../job/spec/job-spec.js";
 import { jobIdOf } from "../job/state/jobs.js";
 import { RecordFile } from "../job/state/record-file.js";
 import { hasEnded, type JobError, type JobRecord } from "../job/state/records.js";
+import { isMapping } from "../mappings.js";
 import type { Stores } from "./stores.js";
-import { isMapping } from "./yaml-file.js";
 
 const name = z.string().regex(/^[\w-]{1,64}$/);
 

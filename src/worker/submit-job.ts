@@ -1,17 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { quoted, RowmillError, SpecError } from "../errors.js";
+import { isRetryable, quoted, RowmillError, SpecError } from "../errors.js";
+import { inputMissing } from "../job/faults.js";
 import type { Report } from "../job/report.js";
 import { isStream } from "../job/spec/addresses.js";
 import type { JobSpec } from "../job/spec/job-spec.js";
 import { parseSpec, rejectsAddress } from "../job/spec/parse-spec.js";
-import { inputMissing, jobIdOf } from "../job/state/jobs.js";
+import { jobIdOf } from "../job/state/jobs.js";
 import { hasEnded } from "../job/state/records.js";
 import type { BullQueue } from "../queue/bull-queue.js";
 import type { WorkerConfig } from "./config/config-schema.js";
 import { loadSettings, type Settings } from "./config/settings.js";
-import { openSharedQueue } from "./parts.js";
 import { alreadyDone } from "./run-job.js";
+import { openSharedQueue } from "./shared-queue.js";
 import { openStores, type Stores } from "./stores.js";
 import { type Notice, storeSubmission, type Submission } from "./submission.js";
 import { checkSize } from "./trust/policy.js";
@@ -164,7 +165,7 @@ async function storedReport(id: string, { jobs }: Stores): Promise<Report[]> {
 }
 
 function unlessPassing(error: unknown): void {
-  if (!(error instanceof RowmillError && error.outcome === "retry")) throw error;
+  if (!isRetryable(error)) throw error;
 }
 
 function noWorkerYet({ redis, stateAddress }: Settings): string {

@@ -1,6 +1,7 @@
-import { codeOf, messageOf, RowmillError } from "../errors.js";
+import { codeOf, isRetryable, messageOf } from "../errors.js";
 import type { Report } from "../job/report.js";
 import type { Turn } from "../job/run-task.js";
+import { isUnreadableRecord } from "../job/state/record-file.js";
 import { type JobRecord, parseTaskId } from "../job/state/records.js";
 import { logEnding } from "./log-ending.js";
 import type { Parts } from "./parts.js";
@@ -37,7 +38,7 @@ export async function runEntry(taskId: string, parts: RunnerParts): Promise<Turn
       if (!result.isLasting) return { next: "again", afterMs: MAX_DELAY_MS, because: "fault" };
       sweeper.rest(jobId);
       // A child that ended so would only be asked for again at once, unless its parent cannot read its record either.
-      return taskId === jobId || /^(record|state)_/.test(result.code)
+      return taskId === jobId || isUnreadableRecord(result.code)
         ? NOTHING
         : { next: "again", afterMs: MAX_DELAY_MS, because: "fault" };
     case "turn": {
@@ -63,7 +64,7 @@ async function finishJob(record: JobRecord, report: Report, parts: RunnerParts):
   try {
     await parts.afterwards(record, report);
   } catch (error) {
-    const isPassing = error instanceof RowmillError && error.outcome === "retry";
+    const isPassing = isRetryable(error);
     log[isPassing ? "warn" : "error"](
       { job: record.id, code: codeOf(error) },
       `The job is ${record.status}, and what follows it ${isPassing ? "will be tried again" : "has failed"}: ${messageOf(error)}`,

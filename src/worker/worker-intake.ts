@@ -1,4 +1,4 @@
-import { RowmillError } from "../errors.js";
+import { isRetryable } from "../errors.js";
 import { jobErrorOf } from "../job/run-task.js";
 import type { JobSpec } from "../job/spec/job-spec.js";
 import { parseSpec } from "../job/spec/parse-spec.js";
@@ -6,12 +6,12 @@ import { validate } from "../job/spec/validate.js";
 import type { CreateOptions } from "../job/state/jobs.js";
 import { hasEnded, type JobRecord } from "../job/state/records.js";
 import type { StoredObject } from "../job/storage.js";
+import { isMapping } from "../mappings.js";
 import type { Intake, Submitted } from "../triggers/intake.js";
 import type { Parts } from "./parts.js";
 import { storeSubmission, submissionSchema } from "./submission.js";
 import { trustedOrigin } from "./trust/origin.js";
 import { admitMessage, checkSize } from "./trust/policy.js";
-import { isMapping } from "./yaml-file.js";
 
 /** Every way into a worker. A job is safe once its record is stored; the sweep makes up for a queue that is away. */
 export class WorkerIntake implements Intake {
@@ -46,7 +46,7 @@ export class WorkerIntake implements Intake {
       if (isMapping(message) && "submission" in message) await this.#takeSubmission(message.submission);
       else await this.submit(message);
     } catch (error) {
-      if (error instanceof RowmillError && error.outcome === "retry") throw error;
+      if (isRetryable(error)) throw error;
       await this.setAside("the queue", JSON.stringify(message), jobErrorOf(error).message);
     }
   }
@@ -76,8 +76,7 @@ export class WorkerIntake implements Intake {
       await post(id, { ticket, runId: record.runId, report: await stores.jobs.report(record), wasDone });
       if (!hasEnded(record)) await this.enqueue(record);
     } catch (error) {
-      if (!(error instanceof RowmillError && error.outcome === "retry"))
-        await post(id, { ticket, refusal: jobErrorOf(error) });
+      if (!isRetryable(error)) await post(id, { ticket, refusal: jobErrorOf(error) });
       throw error;
     }
   }

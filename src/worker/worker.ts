@@ -1,7 +1,6 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, quoted } from "../errors.js";
 import { LocalQueue } from "../queue/local-queue.js";
-import { within } from "../queue/within.js";
+import { pause, settledWithin } from "../stream/waits.js";
 import type { Log } from "../triggers/intake.js";
 import { startTriggers } from "../triggers/triggers.js";
 import type { Settings } from "./config/settings.js";
@@ -9,9 +8,10 @@ import type { WorkerControl, WorkerEvent } from "./control.js";
 import { expireDrop } from "./expire-drop.js";
 import { jobControl } from "./job-control.js";
 import { faultLogger } from "./log.js";
-import { openSharedQueue, type Parts } from "./parts.js";
+import type { Parts } from "./parts.js";
 import { SetAsideMessages } from "./set-aside.js";
-import { isOpen, openStores } from "./stores.js";
+import { openSharedQueue } from "./shared-queue.js";
+import { openStores } from "./stores.js";
 import { Sweeper } from "./sweeper.js";
 import { runEntry } from "./task-runner.js";
 import { ThreadPool } from "./threads/thread-pool.js";
@@ -80,7 +80,7 @@ export async function openWorker(settings: Settings, log: Log): Promise<Worker> 
   async function expire(): Promise<void> {
     const before = new Date(Date.now() - settings.retentionMs);
     const count = await stores.jobs.expire(before, async (record) => {
-      if ((await isOpen(stores.state, record.id)) || (await triggers.wouldRepeat(record))) return true;
+      if ((await stores.jobs.isOpen(record.id)) || (await triggers.wouldRepeat(record))) return true;
       // The files go first, as only the record leads to them.
       await expireDrop(record, settings.http?.dropFolder).catch(onFault);
       return false;
@@ -104,7 +104,7 @@ export async function openWorker(settings: Settings, log: Log): Promise<Worker> 
     const queueClosed = queue.close(HAND_BACK_MS);
     pool.handBack();
     await Promise.all([queueClosed, handBack]);
-    await within(1000, pool.close());
+    await settledWithin(1000, pool.close());
     stores.close();
   }
 
@@ -157,11 +157,6 @@ export async function openWorker(settings: Settings, log: Log): Promise<Worker> 
       await Promise.race([triggers.caughtUp(), pause(2 ** 31 - 1, signal)]);
       while (!signal.aborted && !(await isIdle().catch(onFault))) await pause(IDLE_CHECK_MS, signal);
     },
-    stop: () => (stopped ??= close(within(HAND_BACK_MS, triggers.stop()))),
+    stop: () => (stopped ??= close(settledWithin(HAND_BACK_MS, triggers.stop()))),
   };
-}
-
-/** Gives false if the signal cut it short. */
-function pause(timeMs: number, signal: AbortSignal): Promise<boolean> {
-  return sleep(timeMs, true, { signal }).catch(() => false);
 }

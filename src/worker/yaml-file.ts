@@ -22,7 +22,3 @@ function explain(cause: unknown): string {
   const advice = hasInnerBraces ? " Inside [ ] or { }, put quotes around a value with a ${VARIABLE} or a {stem}." : "";
   return `${why.replace(/:$/, "")}.${advice}`;
 }
-
-export function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}

@@ -49,7 +49,7 @@ describeWith(["kafka"], "compression", () => {
 describe("decompression", () => {
   it.each(Object.entries({ snappy, lz4, zstd }))("of %s stops at its limit", async (_, codec) => {
     const packed = Buffer.from(await codec.compress(Buffer.alloc(500_000)));
-    expect(codec.decompress(packed, 500_000)).toHaveLength(500_000);
-    expect(() => codec.decompress(packed, 499_999)).toThrow(/limit|too big/);
+    expect(await codec.decompress(packed, 500_000)).toHaveLength(500_000);
+    await expect(async () => codec.decompress(packed, 499_999)).rejects.toThrow(/limit|too big/);
   });
 });

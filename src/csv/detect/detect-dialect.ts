@@ -1,4 +1,6 @@
 import { quoted, type Warning } from "../../errors.js";
+import { withoutUndefined } from "../../mappings.js";
+import { bufferOf } from "../../stream/byte-views.js";
 import type { Dialect } from "../dialect.js";
 import { type Candidate, delimiterCandidates, delimiterOfName, dialectsFor } from "./candidates.js";
 import { Excerpt } from "./excerpt.js";
@@ -32,11 +34,9 @@ const IDLE_DELIMITERS = [",", ";", "\t", "|", "\x1f"];
 
 /** Works out how a sample of UTF-8 text spells its rows, by reading its start in each likely way and scoring the tables. */
 export function detectDialect(sample: Uint8Array, options: DialectOptions): DetectedDialect {
-  const bytes = Buffer.from(sample.buffer, sample.byteOffset, sample.byteLength);
+  const bytes = bufferOf(sample);
   const hint = readHint(bytes);
-  const given = Object.fromEntries(
-    Object.entries(options.given).filter(([, value]) => value !== undefined),
-  ) as Partial<Dialect>;
+  const given = withoutUndefined(options.given);
   const body = bytes.subarray(hint?.lengthBytes ?? 0);
   const table = body.subarray(leadingCommentBytes(body));
   const excerpt = new Excerpt(table, options.complete);

@@ -25,7 +25,8 @@ export class Source {
   #recorded: Buffer[] = [];
   #pull: Promise<boolean> | undefined;
   #rewinds = true;
-  readonly #spools: FileHandle[] = [];
+  readonly #spooled = new Map<string, Promise<RandomAccess>>();
+  readonly #temporaryFiles: FileHandle[] = [];
 
   constructor(reader: ObjectReader, object: StoredObject, signal?: AbortSignal) {
     this.#reader = reader;
@@ -57,8 +58,6 @@ export class Source {
     return this.spool("object", () => this.read());
   }
 
-  readonly #spooled = new Map<string, Promise<RandomAccess>>();
-
   /** Copies bytes to a temporary file that lasts until `close`, once for each name. */
   spool(name: string, bytes: () => AsyncIterable<Uint8Array>): Promise<RandomAccess> {
     const spooled = this.#spooled.get(name) ?? this.#copyToFile(bytes());
@@ -69,7 +68,7 @@ export class Source {
   async close(): Promise<void> {
     // Not awaited: a pipe may be in the middle of a pull that never ends.
     this.#stream?.return?.().catch(() => {});
-    await Promise.all(this.#spools.map((file) => file.close()));
+    await Promise.all(this.#temporaryFiles.map((file) => file.close()));
   }
 
   async *#readRange(startBytes: number, endBytes: number): AsyncGenerator<Uint8Array> {
@@ -112,7 +111,7 @@ export class Source {
   async #copyToFile(bytes: AsyncIterable<Uint8Array>): Promise<RandomAccess> {
     const path = join(tmpdir(), `rowmill-${randomUUID()}`);
     const file = await open(path, "wx+", 0o600);
-    this.#spools.push(file);
+    this.#temporaryFiles.push(file);
     // With no name, it goes when the process does, however that ends.
     await unlink(path);
     for await (const chunk of bytes) await file.appendFile(chunk);

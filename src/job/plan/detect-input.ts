@@ -1,6 +1,7 @@
 import type { Warning } from "../../errors.js";
 import { sniffJson } from "../../json/sniff.js";
 import type { Limits } from "../../limits.js";
+import { bufferOf } from "../../stream/byte-views.js";
 import { loadCodec } from "../../text/codec.js";
 import { detectEncoding } from "../../text/detect-encoding.js";
 import type { Source } from "../input/source.js";
@@ -65,7 +66,7 @@ async function detectText(
   const codec = loadCodec(encoding);
   const decode = (bytes: Uint8Array) => codec.toUtf8(bytes, read.invalidBytes === "replace" ? "replace" : "mark");
   const text = decode(complete ? stored : stored.subarray(0, codec.wholeLength(stored)));
-  const bytes = Buffer.from(text.buffer, text.byteOffset, text.length);
+  const bytes = bufferOf(text);
   let markBytes = decode(stored.subarray(0, storedMarkBytes)).length;
   while (bytes.subarray(markBytes, markBytes + UTF8_MARK.length).equals(UTF8_MARK)) markBytes += UTF8_MARK.length;
   return {

@@ -1,8 +1,8 @@
 import { codeOf, RowmillError, type Warning } from "../../errors.js";
 import type { Column } from "../../record/column-spec.js";
 import { type ColumnsInput, resolveColumns } from "../../record/resolve-columns.js";
+import { spellingOf } from "../../record/spelling-options.js";
 import type { JobSpec } from "../spec/job-spec.js";
-import { spellingOf } from "../spec/spelling.js";
 import type { DetectedTable, Sample } from "./detect-table.js";
 import type { PlannedColumn } from "./plan.js";
 

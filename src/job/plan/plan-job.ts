@@ -1,7 +1,8 @@
-import { quoted, RowmillError, SpecError, type Warning } from "../../errors.js";
+import { quoted, SpecError, type Warning } from "../../errors.js";
 import { loadCodec } from "../../text/codec.js";
 import { knownEncoding } from "../../text/encoding-names.js";
 import type { JobContext } from "../context.js";
+import { outputExists } from "../faults.js";
 import type { Source } from "../input/source.js";
 import { CsvRenderer } from "../render/csv-renderer.js";
 import { isStream, schemeOf, splitAddress, topicOf } from "../spec/addresses.js";
@@ -139,11 +140,6 @@ async function refuseOwnInput({ object }: Source, spec: JobSpec, { storage }: Jo
 /** A real run learns this from the storage when it starts to write, which a dry run never does. */
 async function refuseExistingOutputs({ outputs }: JobSpec, { storage, signal }: JobContext): Promise<void> {
   for (const { to, ifExists } of outputs) {
-    if (ifExists === "fail" && !isStream(to) && (await storage.stat(to, signal))) {
-      throw new RowmillError(
-        "output_exists",
-        `${quoted(to, 200)} already exists. Remove it, choose another name, or set ifExists: replace.`,
-      );
-    }
+    if (ifExists === "fail" && !isStream(to) && (await storage.stat(to, signal))) throw outputExists(to);
   }
 }

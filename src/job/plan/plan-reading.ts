@@ -1,5 +1,6 @@
 import { SpecError, type Warning } from "../../errors.js";
 import { DEFAULT_LIMITS } from "../../limits.js";
+import { withoutUndefined } from "../../mappings.js";
 import { columnLetters } from "../../xlsx/references.js";
 import type { JobContext } from "../context.js";
 import { type Preview, preview } from "../convert/preview.js";
@@ -88,7 +89,7 @@ function settingsUsed({ input, skipLines, headerRows }: DetectedTable, given: Re
     trailingDelimiter: trailingDelimiter || undefined,
     padShortRows: (padShortRows && format === "csv") || undefined,
   };
-  return { ...given, ...Object.fromEntries(Object.entries(used).filter(([, value]) => value !== undefined)) };
+  return { ...given, ...withoutUndefined(used) };
 }
 
 function damagedNames({ input }: DetectedTable): Warning[] {

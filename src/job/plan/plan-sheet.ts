@@ -1,11 +1,11 @@
 import type { Warning } from "../../errors.js";
 import { CellKind } from "../../kernel/abi.js";
 import { fieldOf } from "../../record/column-field.js";
+import { spellingOf } from "../../record/spelling-options.js";
 import { planWorkbook } from "../../xlsx/workbook-plan.js";
 import { KIND_OF_FIELD } from "../convert/column-rule.js";
 import type { Preview } from "../convert/preview.js";
 import type { JobSpec, OutputSpec } from "../spec/job-spec.js";
-import { spellingOf } from "../spec/spelling.js";
 import { placeOfColumn } from "./column-places.js";
 import { sampleOf } from "./detect-table.js";
 import { resolveFromSample } from "./plan-columns.js";

@@ -6,6 +6,9 @@ export type Scheme = "file" | "standard" | "s3" | "http" | "kafka" | "unknown";
 export const OBJECT_FORMATS = ["csv", "tsv", "json", "ndjson", "jsonl", "xlsx"] as const;
 export type ObjectFormat = (typeof OBJECT_FORMATS)[number];
 
+/** The names that Kafka allows. */
+export const TOPIC_NAME = /^(?!\.\.?$)[\w.-]{1,249}$/;
+
 export function schemeOf(address: string): Scheme {
   if (address === "-") return "standard";
   const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(address)?.[1];

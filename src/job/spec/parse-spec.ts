@@ -1,5 +1,6 @@
 import { quoted } from "../../errors.js";
 import { checkColumnSpecs } from "../../record/resolve-columns.js";
+import { spellingOf } from "../../record/spelling-options.js";
 import { sheetNameProblem } from "../../xlsx/sheet-name.js";
 import {
   absoluteAddress,
@@ -8,10 +9,10 @@ import {
   schemeOf,
   shownAddress,
   splitAddress,
+  TOPIC_NAME,
   topicOf,
 } from "./addresses.js";
 import { type JobSpec, jobSpecSchema, type OutputSpec, type ReadSpec } from "./job-spec.js";
-import { spellingOf } from "./spelling.js";
 import { invalid, validate } from "./validate.js";
 
 export type OutputFormat = "csv" | "json" | "ndjson" | "xlsx" | "kafka";
@@ -94,7 +95,7 @@ function* addressProblems(spec: JobSpec): Iterable<string> {
       continue;
     } else if (scheme === "http" || scheme === "unknown") {
       yield `${where} must be a path, -, s3://bucket/key or kafka://topic.`;
-    } else if (scheme === "kafka" && !/^(?!\.\.?$)[\w.-]{1,249}$/.test(topicOf(address))) {
+    } else if (scheme === "kafka" && !TOPIC_NAME.test(topicOf(address))) {
       yield `${where} ${quoted(shownAddress(address))} must name a topic, of letters, digits, dots, dashes and underscores. Brokers go in KAFKA_BROKERS.`;
     } else if (seen.has(address)) {
       yield `${where} ${quoted(shownAddress(address), 200)} is also ${seen.get(address)}. Write to another address.`;

@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import type { JobContext } from "../context.js";
+import { digestOf } from "../digest.js";
 import type { UploadTarget } from "../storage.js";
 import { RecordFile } from "./record-file.js";
 import type { JobRecord } from "./records.js";
@@ -26,10 +26,7 @@ export async function claimOutput(
   upload: unknown,
   { state, storage }: JobContext,
 ): Promise<boolean> {
-  const file = new RecordFile<Claim>(
-    state,
-    `claims/${createHash("sha256").update(target.address).digest("hex").slice(0, 32)}.json`,
-  );
+  const file = new RecordFile<Claim>(state, `claims/${digestOf(target.address, 32)}.json`);
   const { runId, source, createdAt, newestWins = false } = job;
   const mine: Claim = {
     runId,

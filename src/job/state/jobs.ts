@@ -1,15 +1,16 @@
-import { createHash, randomBytes } from "node:crypto";
-import { codeOf, quoted, RowmillError } from "../../errors.js";
+import { randomBytes } from "node:crypto";
+import { codeOf } from "../../errors.js";
 import type { JobContext } from "../context.js";
+import { digestOf } from "../digest.js";
+import { inputMissing, jobMissing } from "../faults.js";
 import { addProgress } from "../progress.js";
 import { type Report, reportOf } from "../report.js";
-import { shownAddress } from "../spec/addresses.js";
 import type { JobSpec } from "../spec/job-spec.js";
 import type { StateStore } from "../state-store.js";
 import type { StoredObject } from "../storage.js";
 import { heldForMs } from "./lease.js";
-import { RecordFile } from "./record-file.js";
-import { childId, hasEnded, type JobRecord, newTaskRecord, type TaskRecord } from "./records.js";
+import { isUnreadableRecord, RecordFile } from "./record-file.js";
+import { childId, hasEnded, type JobError, type JobRecord, newTaskRecord, type TaskRecord } from "./records.js";
 import { releaseJob } from "./release.js";
 
 export interface CreateOptions extends Pick<JobRecord, "newestWins" | "origin" | "unlisted"> {
@@ -21,6 +22,8 @@ export interface CreateOptions extends Pick<JobRecord, "newestWins" | "origin" |
 
 /** A marker older than this with no record is that of a creator who died between the two. */
 const ORPHAN_AGE_MS = 600_000;
+/** What may safely be looked up as an id. */
+const JOB_ID = /^\w{1,64}$/;
 
 /** The same spec on the same version of an object is the same job. */
 export function jobIdOf(spec: JobSpec, { version }: StoredObject): string {
@@ -28,10 +31,7 @@ export function jobIdOf(spec: JobSpec, { version }: StoredObject): string {
     value?.constructor === Object
       ? Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)))
       : value;
-  return `j${createHash("sha256")
-    .update(JSON.stringify([version, spec], sorted))
-    .digest("hex")
-    .slice(0, 23)}`;
+  return `j${digestOf(JSON.stringify([version, spec], sorted), 23)}`;
 }
 
 /**
@@ -78,7 +78,7 @@ export class Jobs {
   }
 
   async get(id: string): Promise<JobRecord | undefined> {
-    return /^\w{1,64}$/.test(id) ? (await RecordFile.ofJob(this.#state, id).load())?.record : undefined;
+    return JOB_ID.test(id) ? (await RecordFile.ofJob(this.#state, id).load())?.record : undefined;
   }
 
   /** With the progress of any ranges that are under way. */
@@ -107,6 +107,11 @@ export class Jobs {
       yield { id: key.slice("open/".length), modifiedAt };
   }
 
+  /** Whether a job is on the open list: it has not ended, or what follows its end is still to be done. */
+  async isOpen(id: string): Promise<boolean> {
+    return (await this.#state.get(`open/${id}`)) !== undefined;
+  }
+
   /** Takes a job off the open list, once it has ended and all that follows from that is done. */
   async close(id: string): Promise<void> {
     await this.#state.remove(`open/${id}`);
@@ -123,6 +128,16 @@ export class Jobs {
       if (hasEnded(record) || isCommitting) return undefined;
       return { ...record, status: "cancelled", holder: undefined, finishedAt: new Date().toISOString() };
     });
+  }
+
+  /** Fails this run of a job from outside its task, unless it has ended. */
+  async fail({ id, runId }: JobRecord, error: JobError): Promise<void> {
+    const now = new Date().toISOString();
+    await RecordFile.ofJob(this.#state, id).modify((latest) =>
+      latest?.runId === runId && !hasEnded(latest)
+        ? { ...latest, status: "failed", error, holder: undefined, finishedAt: now, updatedAt: now }
+        : undefined,
+    );
   }
 
   /** Makes a failed or cancelled job ready to go on from its checkpoint. The caller queues it. */
@@ -206,24 +221,13 @@ export class Jobs {
       const changed = record && change(record);
       return changed && { ...changed, updatedAt: new Date().toISOString() };
     };
-    const record = /^\w{1,64}$/.test(id) ? await RecordFile.ofJob(this.#state, id).modify(stamped) : undefined;
-    if (!record)
-      throw new RowmillError(
-        "job_missing",
-        `There is no job ${quoted(id)}. \`rowmill jobs\` lists those in this state store.`,
-      );
+    const record = JOB_ID.test(id) ? await RecordFile.ofJob(this.#state, id).modify(stamped) : undefined;
+    if (!record) throw jobMissing(id);
     return record;
   }
 }
 
 /** A range's record that cannot be read fails its job, whose report must still be there to say so. */
 function unlessUnreadable(error: unknown): undefined {
-  if (!codeOf(error)?.startsWith("record_")) throw error;
-}
-
-export function inputMissing(address: string): RowmillError {
-  return new RowmillError(
-    "input_missing",
-    `The input ${quoted(shownAddress(address), 300)} does not exist. Check its address.`,
-  );
+  if (!isUnreadableRecord(codeOf(error))) throw error;
 }

@@ -73,3 +73,8 @@ export class RecordFile<Value extends object> {
     );
   }
 }
+
+/** Whether an error says that a record is there and cannot be used, which waiting will not mend. */
+export function isUnreadableRecord(code: string | undefined): boolean {
+  return code === "record_damaged" || code === "record_too_new" || code === "state_damaged";
+}

@@ -1,11 +1,12 @@
 import type { ServerSideEncryption, StorageClass } from "@aws-sdk/client-s3";
 import { codeOf } from "../../errors.js";
+import { digestOf } from "../../job/digest.js";
+import { outputExists } from "../../job/faults.js";
 import type { ByteRange, StoredObject, UploadTarget } from "../../job/storage.js";
 import { lingeringScope } from "../abort-scope.js";
 import { rangeHeader } from "../byte-range.js";
-import { outputExists, sourceChanged, unavailable, uploadLost } from "../faults.js";
+import { sourceChanged, unavailable, uploadLost } from "../faults.js";
 import { retrying } from "../retry.js";
-import { digestOf } from "../token.js";
 import { copySourceOf, locate, type Location } from "./location.js";
 import type { Request, S3Connection } from "./s3-connection.js";
 import { answerOf, isUnmet } from "./s3-faults.js";

@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { StateEntry, StateStore } from "../../job/state-store.js";
+import { bufferOf } from "../../stream/byte-views.js";
 import { retrying } from "../retry.js";
 import { listObjects } from "./list-objects.js";
 import { locate, locatePrefix } from "./location.js";
@@ -32,7 +33,7 @@ export class S3StateStore implements StateStore {
       return await this.#connection.call(address, async (s3, options) => {
         const { Body, ETag = "" } = await s3.getObject(locate(address), options);
         const bytes = (await Body?.transformToByteArray()) ?? new Uint8Array();
-        return { bytes: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), version: ETag };
+        return { bytes: bufferOf(bytes), version: ETag };
       });
     } catch (error) {
       if (isUnmet(error)) return undefined;

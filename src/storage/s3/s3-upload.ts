@@ -1,10 +1,11 @@
 // Even a small output is a multipart upload: once that is complete, nothing a stale worker sends can touch the object.
 import { setMaxListeners } from "node:events";
 import { RowmillError } from "../../errors.js";
+import { outputExists } from "../../job/faults.js";
 import type { SavedUpload, StoredObject, Upload, UploadTarget } from "../../job/storage.js";
 import { type AbortScope, abortScope } from "../abort-scope.js";
 import { shown } from "../address.js";
-import { outputExists, uploadLost } from "../faults.js";
+import { uploadLost } from "../faults.js";
 import { Multipart } from "./multipart.js";
 import { MAX_PARTS, partSizeAt, planAppend } from "./part-sizes.js";
 import { currentSize, readObject } from "./read-object.js";

@@ -5,13 +5,14 @@ import type { JobSettings } from "../../job/context.js";
 import { absoluteAddress, schemeOf } from "../../job/spec/addresses.js";
 import { invalid, validate } from "../../job/spec/validate.js";
 import { type KafkaSettings, kafkaSettingsFromEnv } from "../../kafka/settings.js";
+import { isMapping } from "../../mappings.js";
 import type { StorageOptions } from "../../storage/open-storage.js";
 import { DEFAULT_MAX_MESSAGE_BYTES } from "../../triggers/message.js";
 import { checkRouting } from "../../triggers/triggers.js";
 import { stateAddress } from "../adapters.js";
 import { parseAllowList } from "../trust/allow-list.js";
 import type { Policy } from "../trust/policy.js";
-import { isMapping, readYamlFile } from "../yaml-file.js";
+import { readYamlFile } from "../yaml-file.js";
 import { configSchema, httpSchema, kafkaSchema, tlsSchema, type WorkerConfig } from "./config-schema.js";
 import { withVariables } from "./variables.js";
 

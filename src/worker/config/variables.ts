@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import { invalid } from "../../job/spec/validate.js";
-import { isMapping } from "../yaml-file.js";
+import { isMapping } from "../../mappings.js";
 
 type Env = Readonly<Record<string, string | undefined>>;
 type Path = readonly PropertyKey[];

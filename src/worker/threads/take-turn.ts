@@ -6,7 +6,6 @@ import { heldForMs } from "../../job/state/lease.js";
 import { RecordFile } from "../../job/state/record-file.js";
 import { hasEnded, type JobRecord, parseTaskId, type TaskRecord } from "../../job/state/records.js";
 import type { WorkerEvent } from "../control.js";
-import { isOpen } from "../stores.js";
 import { isTrusted } from "../trust/origin.js";
 import { checkSpec, type Policy } from "../trust/policy.js";
 import type { TurnResult } from "./messages.js";
@@ -33,7 +32,7 @@ export async function takeTurn(taskId: string, parts: TurnParts): Promise<TurnRe
   if (!record) return { kind: "unknown" };
   // It was retried just now.
   if (!hasEnded(record)) return { kind: "turn", turn: { next: "again", afterMs: 0, because: "held" } };
-  if (!(await isOpen(context.state, jobId))) return { kind: "turn", turn };
+  if (!(await jobs.isOpen(jobId))) return { kind: "turn", turn };
   return { kind: "ended", record, report: await jobs.report(record) };
 }
 
@@ -48,17 +47,13 @@ async function runIfDue(taskId: string, job: JobRecord, task: TaskRecord | undef
 }
 
 /** Fails a job that this worker may not run. `submit` stores records unchecked, and links and configs change. */
-async function admit(job: JobRecord, { context, policy }: TurnParts): Promise<boolean> {
+async function admit(job: JobRecord, { jobs, policy }: TurnParts): Promise<boolean> {
   try {
     await checkSpec(job.spec, policy);
     return true;
   } catch (refusal) {
     if (!(refusal instanceof SpecError)) throw refusal;
-    const now = new Date().toISOString();
-    const failure = { status: "failed", error: jobErrorOf(refusal), finishedAt: now, updatedAt: now } as const;
-    await RecordFile.ofJob(context.state, job.id).modify((latest) =>
-      latest?.runId === job.runId && !hasEnded(latest) ? { ...latest, ...failure, holder: undefined } : undefined,
-    );
+    await jobs.fail(job, jobErrorOf(refusal));
     return false;
   }
 }

@@ -2,11 +2,10 @@ import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { codeOf } from "../../errors.js";
+import { MAX_DEFAULT_THREADS } from "../../job/context.js";
 import type { WorkerEvent } from "../control.js";
 import type { ThreadReply, ThreadRequest, ThreadSettings, TurnResult } from "./messages.js";
 
-/** Past this, one thread that reads and writes cannot keep the others fed. */
-const MAX_DEFAULT_THREADS = 4;
 /** A thread that is silent for so many seconds is in a loop, most likely in a transform. */
 const MAX_SILENT_TICKS = 120;
 

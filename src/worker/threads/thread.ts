@@ -1,6 +1,6 @@
 // The entry point of a task thread. It runs one task at a time, on connections of its own that it keeps between tasks.
 import { parentPort, workerData } from "node:worker_threads";
-import { RowmillError } from "../../errors.js";
+import { isRetryable } from "../../errors.js";
 import { jobErrorOf } from "../../job/run-task.js";
 import { lazyTopics } from "../adapters.js";
 import { openStores } from "../stores.js";
@@ -25,7 +25,7 @@ async function run(taskId: string, threads: number): Promise<TurnResult> {
       emit: (event) => reply({ event }),
     });
   } catch (error) {
-    const isLasting = !(error instanceof RowmillError && error.outcome === "retry");
+    const isLasting = !isRetryable(error);
     return { kind: "fault", ...jobErrorOf(error), isLasting };
   } finally {
     clearInterval(heartbeat);

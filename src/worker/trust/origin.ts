@@ -1,5 +1,5 @@
 import type { JobRecord } from "../../job/state/records.js";
-import { isMapping } from "../yaml-file.js";
+import { isMapping } from "../../mappings.js";
 
 /** The origin of a job that a worker made itself, from a route or a dropped file. No message can set an origin. */
 export function trustedOrigin(origin?: unknown): object {

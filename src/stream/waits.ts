@@ -17,13 +17,19 @@ export async function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | u
 }
 
 /** Waits until `work` has settled either way, or the time is up. */
-export async function settledWithin(work: Promise<unknown>, timeoutMs: number): Promise<void> {
+export async function settledWithin(timeoutMs: number, work: Promise<unknown>): Promise<void> {
   const finished = new AbortController();
   await Promise.race([work.catch(() => {}), pause(timeoutMs, finished.signal)]);
   finished.abort();
 }
 
-/** Waits until the time is up or the signal aborts. */
-export async function pause(timeMs: number, signal?: AbortSignal): Promise<void> {
-  await delay(timeMs, undefined, { signal }).catch(() => {});
+/** Waits until the time is up, and gives false if the signal cut that short. */
+export function pause(timeMs: number, signal?: AbortSignal): Promise<boolean> {
+  return delay(timeMs, true, { signal }).catch(() => false);
+}
+
+/** As `Promise.all`, but it fails only once all have ended, so that none is left running on a buffer. */
+export async function allSettled<Result>(promises: Promise<Result>[]): Promise<Result[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
 }
