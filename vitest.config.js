@@ -5,8 +5,8 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     setupFiles: ["test/services/setup.js"],
-    // Many tests mostly wait for a server, so no core is left spare.
-    maxWorkers: Math.min(availableParallelism(), 8),
+    // Many tests mostly wait for a server, so there is one more worker than cores.
+    maxWorkers: Math.min(availableParallelism() + 1, 8),
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

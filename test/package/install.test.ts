@@ -1,4 +1,4 @@
-// Installs the package as a user would. It works on a copy, since packing rebuilds dist/ under the other tests.
+// Installs the package as a user would. It works on a copy, so that npm cannot rebuild dist/ under the other tests.
 import { execFile } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { rmSync, symlinkSync, writeFileSync } from "node:fs";
@@ -31,9 +31,11 @@ async function install(name, from) {
   await run(folder, "npm", "install", ...QUICKLY, await from);
 }
 
+/** Packs the build that the other tests use. Installing from git is what shows that the package builds itself. */
 async function pack() {
+  cpSync("dist", join(source, "dist"), { recursive: true });
   symlinkSync(resolve("node_modules"), join(source, "node_modules"));
-  await run(source, "npm", "pack", "--pack-destination", root);
+  await run(source, "npm", "pack", "--ignore-scripts", "--pack-destination", root);
   return join(root, `rowmill-${manifest.version}.tgz`);
 }
 
