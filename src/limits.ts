@@ -1,4 +1,4 @@
-/** The bounds on hostile or mistaken input. A job and the library's readers share these names and values. */
+/** The bounds on hostile or mistaken input. Jobs and the library's readers share these defaults. */
 export const DEFAULT_LIMITS = {
   maxRowBytes: 16 << 20,
   maxColumns: 16_384,

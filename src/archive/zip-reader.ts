@@ -20,7 +20,7 @@ export function listZip(file: RandomAccess): Promise<ZipEntry[]> {
 
 /**
  * The inflated bytes of an entry, each chunk valid until the next is pulled. Its size and CRC are checked after the
- * last chunk. An entry that inflates more than `maxInflation` to 1, once past `inflationGraceBytes`, is refused before any read.
+ * last chunk. An entry that would inflate past the limit is refused before any read.
  */
 export async function* readZipEntry(
   file: RandomAccess,

@@ -5,10 +5,10 @@ import type { Jobs } from "../job/state/jobs.js";
 import { hasEnded } from "../job/state/records.js";
 import type { BullQueue } from "../queue/bull-queue.js";
 import { loadSettings } from "../worker/config/settings.js";
+import { counted, formatBytes, formatCount, shortened } from "../worker/display.js";
 import { jobControl } from "../worker/job-control.js";
 import { openSharedQueue } from "../worker/shared-queue.js";
 import { openStores } from "../worker/stores.js";
-import { counted, formatBytes, formatCount, shortened } from "../worker/display.js";
 import type { PlaceFlags } from "./job-flags.js";
 import { describeReport } from "./print-report.js";
 

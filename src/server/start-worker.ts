@@ -6,8 +6,8 @@ import { polledPrefix } from "../triggers/routing.js";
 import type { WorkerConfig } from "../worker/config/config-schema.js";
 import { loadSettings, type Settings } from "../worker/config/settings.js";
 import type { WorkerControl } from "../worker/control.js";
-import { openLog } from "../worker/log.js";
 import { shortened } from "../worker/display.js";
+import { openLog } from "../worker/log.js";
 import { openWorker } from "../worker/worker.js";
 import type { RunningServer } from "./server.js";
 

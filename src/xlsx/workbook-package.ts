@@ -1,12 +1,11 @@
 import { posix } from "node:path";
+import type { InflationLimit } from "../archive/inflate.js";
 import { listZip, type RandomAccess, readZipEntry, type ZipEntry } from "../archive/zip-reader.js";
 import { quoted, RowmillError } from "../errors.js";
 import { corruptWorkbook, type XmlElement, type XmlScanner } from "./xml-scanner.js";
 import { scanXml } from "./xml-windows.js";
 
-export interface PackageLimits {
-  maxInflation: number;
-  inflationGraceBytes: number;
+export interface PackageLimits extends InflationLimit {
   maxRowBytes: number;
 }
 

@@ -32,7 +32,7 @@ describeWith(["s3"], "the S3 server", () => {
   it("can have a request delivered and its reply dropped", async () => {
     const rule = once(({ method }) => method === "PUT", "drop-reply");
     const proxy = await startHttpProxy(process.env.AWS_ENDPOINT_URL, rule);
-    onTestFinished(() => proxy.close());
+    onTestFinished(proxy.close);
     const [Bucket, s3] = [await createBucket(), await s3Client(proxy.url)];
     const put = s3.putObject({ Bucket, Key: "a", Body: "a", IfNoneMatch: "*" });
     await expect(put).rejects.toMatchObject({ name: "PreconditionFailed" });
